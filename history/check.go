@@ -1,0 +1,159 @@
+package history
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/flicker-testbed/flicker/internal/linearize"
+)
+
+// Grade is the strongest kind of register that a history fits. Each grade from Safe up implies those
+// below it, so compare with < and >=.
+type Grade int
+
+// The grades, weakest first.
+const (
+	Undecided Grade = iota // time or memory ran out
+	None                   // not even safe
+	Safe                   // a read that overlaps no write returns the latest value
+	Regular                // and one that does returns that, or a value being written
+	Atomic                 // linearizable
+)
+
+// String returns the grade's name in lower case.
+func (g Grade) String() string {
+	if g < Undecided || g > Atomic {
+		return fmt.Sprintf("Grade(%d)", int(g))
+	}
+	return [...]string{"undecided", "none", "safe", "regular", "atomic"}[g]
+}
+
+// Result is the outcome of grading a history.
+type Result struct {
+	Grade Grade
+	// Violated says that the history is known not to be linearizable. It can be set beside Undecided,
+	// where only the weaker grades were left open.
+	Violated bool
+	// AtomicOnly says that the history holds a CAS, for which Safe and Regular are not defined. None
+	// then means no more than "not linearizable".
+	AtomicOnly bool
+	// Reason says which limit left the grade Undecided.
+	Reason string
+}
+
+// Check grades h. When ctx ends first, or a search would need more than some 400 MB, the grade is
+// Undecided. The error is for a malformed history, such as one with an operation that ends before it starts.
+func Check(ctx context.Context, h History) (Result, error) {
+	result, _, err := grade(ctx, h)
+	return result, err
+}
+
+// failure is the weakest grade that a history is known to miss, and the check that showed it.
+type failure struct {
+	missed  Grade
+	history linearize.History
+	prefix  int
+}
+
+func grade(ctx context.Context, h History) (Result, failure, error) {
+	if err := h.validate(); err != nil {
+		return Result{}, failure{}, err
+	}
+	whole := h.numbered()
+	result := Result{AtomicOnly: slices.ContainsFunc(whole.Ops, func(op linearize.Op) bool { return op.Kind == linearize.CAS })}
+	var failed failure
+	for result.Grade = Atomic; result.Grade > None; result.Grade-- {
+		asked, err := question(ctx, whole, result.Grade)
+		var outcome linearize.Outcome
+		if err == nil {
+			outcome = linearize.Check(ctx, asked)
+		}
+		switch outcome.Verdict {
+		case linearize.Linearizable:
+			return result, failed, nil
+		case linearize.Undecided:
+			result.Grade, result.Reason = Undecided, limitReached(ctx)
+			return result, failed, nil
+		}
+		result.Violated, failed = true, failure{result.Grade, asked, outcome.Prefix}
+		if result.AtomicOnly {
+			break
+		}
+	}
+	result.Grade = None
+	return result, failed, nil
+}
+
+// question returns a history that is linearizable exactly if h reaches the grade.
+func question(ctx context.Context, h linearize.History, g Grade) (linearize.History, error) {
+	switch g {
+	case Regular:
+		return linearize.Regular(ctx, h)
+	case Safe:
+		return linearize.Safe(ctx, h)
+	}
+	return h, nil
+}
+
+func limitReached(ctx context.Context) string {
+	switch ctx.Err() {
+	case context.DeadlineExceeded:
+		return "out of time"
+	case context.Canceled:
+		return "interrupted"
+	}
+	return "out of memory: too many operations overlap"
+}
+
+// numbered puts h in order, gives its values numbers, and drops its pending reads.
+func (h History) numbered() linearize.History {
+	numbers := map[Value]linearize.Value{h.Initial: 0}
+	number := func(v Value) linearize.Value {
+		n, ok := numbers[v]
+		if !ok {
+			n = linearize.Value(len(numbers))
+			numbers[v] = n
+		}
+		return n
+	}
+	ops := make([]linearize.Op, 0, len(h.Operations))
+	for i := range h.Operations {
+		op := &h.Operations[i]
+		if op.Pending && op.Kind == Read {
+			continue
+		}
+		numbered := linearize.Op{
+			Start: op.Start, End: op.End, Process: op.Process, Source: i,
+			Kind: linearize.Kind(op.Kind), Value: number(op.Value), Pending: op.Pending,
+		}
+		if op.Kind == CAS {
+			numbered.Expected = number(op.Expected)
+		}
+		if op.Pending {
+			numbered.End = op.Start
+		}
+		ops = append(ops, numbered)
+	}
+	slices.SortFunc(ops, func(a, b linearize.Op) int {
+		if a.Start != b.Start {
+			return cmp.Compare(a.Start, b.Start)
+		}
+		return cmp.Or(h.Operations[a.Source].compareEnd(h.Operations[b.Source]), cmp.Compare(a.Source, b.Source))
+	})
+	return linearize.History{Ops: ops}
+}
+
+// compareEnd orders operations by their ends, the pending ones last.
+func (o Operation) compareEnd(other Operation) int {
+	switch {
+	case o.Pending && other.Pending:
+		return 0
+	case o.Pending:
+		return 1
+	case other.Pending:
+		return -1
+	}
+	return cmp.Compare(o.End, other.End)
+}

@@ -1,0 +1,51 @@
+package history
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/flicker-testbed/flicker/internal/linearize"
+)
+
+// Explanation is a history's grade, and why it is no higher. For an atomic history, or one in which no
+// violation was found in time, only Result is set.
+type Explanation struct {
+	Result
+	// Missed is the grade that the evidence rules out: the next one up, or Atomic where there is a CAS.
+	Missed Grade
+	// History is the evidence: a few operations, earliest first, that miss that grade by themselves. It
+	// holds every write from which the Suspects could have had their values, so leaving the other
+	// operations out is not what makes it fail.
+	History
+	// Suspects are the places in Operations of the reads and CAS operations that cannot all be right.
+	Suspects []int
+	// Inversion says that the Suspects are two reads, of which the later returned the older value.
+	Inversion bool
+	// Sentence says in plain words what is wrong.
+	Sentence string
+}
+
+// Explain grades h as [Check] does, and explains why it misses the next grade up. If ctx ends after the
+// grading, the evidence is larger than it need be, or missing.
+func Explain(ctx context.Context, h History) (Explanation, error) {
+	result, failed, err := grade(ctx, h)
+	if err != nil || !result.Violated {
+		return Explanation{Result: result}, err
+	}
+	e := Explanation{Result: result, Missed: failed.missed, History: History{Initial: h.Initial, Names: h.Names}}
+	violation, ok := linearize.Shrink(ctx, failed.history, failed.prefix)
+	if !ok {
+		e.Sentence = fmt.Sprintf("The history is not %v, but there was no time left to find the operations that show it.", e.Missed)
+		return e, nil
+	}
+	for place, i := range violation.Ops {
+		e.Operations = append(e.Operations, h.Operations[failed.history.Ops[i].Source])
+		if _, suspect := slices.BinarySearch(violation.Observers, i); suspect {
+			e.Suspects = append(e.Suspects, place)
+		}
+	}
+	e.Inversion = e.isInversion()
+	e.Sentence = e.sentence()
+	return e, nil
+}

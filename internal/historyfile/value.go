@@ -1,0 +1,122 @@
+package historyfile
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// Value is a register's value in one canonical spelling, so that equal values are equal strings: empty
+// for nil, a number in decimal, or a double quote followed by raw text.
+type Value string
+
+// Nil is the value of a register that holds nothing.
+const Nil Value = ""
+
+// Text returns the value of a string.
+func Text(s string) Value { return Value(`"` + s) }
+
+// AsText returns the string that v holds, if it holds one.
+func (v Value) AsText() (string, bool) { return strings.CutPrefix(string(v), `"`) }
+
+// String quotes text and escapes what a terminal would act on.
+func (v Value) String() string {
+	if text, ok := v.AsText(); ok {
+		return strconv.Quote(text)
+	}
+	if v == Nil {
+		return "nil"
+	}
+	return string(v)
+}
+
+// Number returns the value of a decimal number such as -12, 1.50 or 2e3. It works on the digits, so that
+// no two numbers are rounded into one.
+func Number(s string) (Value, bool) {
+	d, ok := parseDecimal(s)
+	if !ok {
+		return Nil, false
+	}
+	return Value(d.String()), true
+}
+
+// decimal is 0.digits × 10^point, with no zero at either end of digits.
+type decimal struct {
+	negative bool
+	digits   string
+	point    int
+}
+
+func parseDecimal(s string) (decimal, bool) {
+	var d decimal
+	if s != "" && (s[0] == '-' || s[0] == '+') {
+		d.negative, s = s[0] == '-', s[1:]
+	}
+	if i := strings.IndexAny(s, "eE"); i >= 0 {
+		exponent, err := strconv.ParseInt(s[i+1:], 10, 24)
+		if err != nil {
+			return d, false
+		}
+		d.point, s = int(exponent), s[:i]
+	}
+	whole, fraction, _ := strings.Cut(s, ".")
+	all := whole + fraction
+	if !isDigits(all) {
+		return d, false
+	}
+	significant := strings.TrimLeft(all, "0")
+	if significant == "" {
+		return decimal{}, true
+	}
+	d.point += len(whole) - (len(all) - len(significant))
+	d.digits = strings.TrimRight(significant, "0")
+	return d, true
+}
+
+func isDigits(s string) bool {
+	for i := range len(s) {
+		if s[i] < '0' || s[i] > '9' {
+			return false
+		}
+	}
+	return s != ""
+}
+
+func (d decimal) String() string {
+	const mostZeros = 30
+	var s string
+	switch n := len(d.digits); {
+	case n == 0:
+		return "0"
+	case d.point > n+mostZeros || d.point < -mostZeros:
+		s = d.digits + "e" + strconv.Itoa(d.point-n)
+	case d.point >= n:
+		s = d.digits + strings.Repeat("0", d.point-n)
+	case d.point > 0:
+		s = d.digits[:d.point] + "." + d.digits[d.point:]
+	default:
+		s = "0." + strings.Repeat("0", -d.point) + d.digits
+	}
+	if d.negative {
+		return "-" + s
+	}
+	return s
+}
+
+// AppendJSON appends v as null, a number or a string.
+func (v Value) AppendJSON(b []byte) ([]byte, error) {
+	text, isText := v.AsText()
+	switch {
+	case v == Nil:
+		return append(b, "null"...), nil
+	case !isText:
+		return append(b, v...), nil
+	case !utf8.ValidString(text):
+		// encoding/json would replace the bad bytes, and so could turn two values into one.
+		return b, fmt.Errorf("the text %v is not UTF-8, so JSON cannot hold it", v)
+	}
+	quoted, err := json.Marshal(text)
+	return append(b, quoted...), err
+}

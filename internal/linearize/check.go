@@ -1,0 +1,170 @@
+package linearize
+
+import (
+	"context"
+	"math"
+
+	"github.com/anishathalye/porcupine"
+)
+
+// Verdict is the answer to "is it linearizable?".
+type Verdict uint8
+
+// The verdicts. Undecided means that time ran out if the context is done, and otherwise memory.
+const (
+	Undecided Verdict = iota
+	Linearizable
+	Violated
+)
+
+// Outcome is a verdict and, for a violation, roughly where it lies.
+type Outcome struct {
+	Verdict Verdict
+	Prefix  int // the first Prefix operations hold a violation
+}
+
+// tuning sets the sizes of pieces. No verdict depends on it, but for Undecided.
+type tuning struct {
+	stride    int // operations from one cut to the next
+	lookahead int // operations past a cut that its choice must also suit
+	sweep     int // operations in a piece that is searched for all ways through
+	longest   int // operations in the longest piece
+	width     int // alternatives kept at first
+	maxWidth  int
+	maxBytes  int
+}
+
+var standard = tuning{stride: 224, lookahead: 24, sweep: 16, longest: 1024, width: 4, maxWidth: 1 << 16, maxBytes: 400 << 20}
+
+type checker struct {
+	History
+	tuning
+	ctx       context.Context
+	reserve   reserve
+	handovers map[int]int
+
+	arena           arena
+	spareOps        []pieceOp
+	spareOperations []porcupine.Operation
+}
+
+// Check decides whether h is linearizable.
+//
+// It carries one cut forward, piece by piece: reaching the end is a proof. Where it gets stuck, it looks
+// back ever further, both for a violation that holds whatever came before and for a better cut.
+func Check(ctx context.Context, h History) Outcome {
+	return check(ctx, h, standard)
+}
+
+func check(ctx context.Context, h History, t tuning) Outcome {
+	c := &checker{History: h, tuning: t, ctx: ctx, reserve: newReserve(h.Ops), handovers: handovers(h.Ops)}
+	at := &cut{value: h.Initial, debts: debtFree}
+	for at.next < len(h.Ops) {
+		if ctx.Err() != nil {
+			return Outcome{}
+		}
+		next := at.next + t.stride
+		until := next + t.lookahead
+		if until >= len(h.Ops) {
+			next, until = len(h.Ops), len(h.Ops)
+		}
+		reached, verdict := c.advance(at, next, until)
+		if reached == nil && verdict != Violated {
+			reached, verdict = c.repair(at, next, until)
+		}
+		if reached == nil {
+			return Outcome{Verdict: verdict, Prefix: until}
+		}
+		at = reached
+	}
+	return Outcome{Verdict: Linearizable}
+}
+
+// advance looks for one way from a cut to until, and returns its cut at next. It calls on as few pending
+// operations as it can, to leave them for later. Failing is a violation only from the very start.
+func (c *checker) advance(from *cut, next, until int) (*cut, Verdict) {
+	for _, maxBorrowed := range []int{0, 1, 2, 4, math.MaxInt} {
+		m := mode{maxBorrowed: maxBorrowed, width: c.width, maxBytes: c.maxBytes}
+		if maxBorrowed > 0 {
+			m.maxBytes /= 32 // a sweep copes better with many alternative debts
+		}
+		p := c.newPiece(from, until, m)
+		switch {
+		case p.search():
+			return p.cutAt(p.final, next), Undecided
+		case !p.lossy && from.parent == nil:
+			return nil, Violated
+		case !p.lossy || c.reserve.classes == nil || p.halt && maxBorrowed > 0:
+			return nil, Undecided
+		}
+	}
+	return nil, Undecided
+}
+
+// repair finds a way to until when there is none from the cut stuck, or shows that there is none at all.
+func (c *checker) repair(stuck *cut, next, until int) (*cut, Verdict) {
+	from := stuck
+	for back := 1; c.ctx.Err() == nil; back = 2 * (until - from.next) {
+		for from.parent != nil && stuck.next-from.next < back {
+			from = from.parent
+		}
+		short := until-from.next <= c.longest
+		if short && from != stuck {
+			if reached, verdict := c.advance(from, next, until); reached != nil || verdict == Violated {
+				return reached, verdict
+			}
+		}
+		if c.refutes(from.next, until) {
+			return nil, Violated
+		}
+		if from.parent == nil {
+			return c.settle(from, until)
+		}
+		if reached, _ := c.sweepTo(from, until, c.exact(c.width)); reached != nil {
+			return reached, Undecided
+		}
+	}
+	return nil, Undecided
+}
+
+// settle sweeps from the start of the history, ever wider, until it gets through or has missed nothing.
+func (c *checker) settle(start *cut, until int) (*cut, Verdict) {
+	for width := c.width; width <= c.maxWidth && c.ctx.Err() == nil; width *= 4 {
+		reached, loss := c.sweepTo(start, until, c.exact(width))
+		switch {
+		case reached != nil:
+			return reached, Undecided
+		case loss == lostNothing:
+			return nil, Violated
+		case loss == lostToLimits:
+			return nil, Undecided
+		}
+	}
+	return nil, Undecided
+}
+
+func (c *checker) exact(width int) mode {
+	return mode{maxBorrowed: math.MaxInt, width: width, maxBytes: c.maxBytes}
+}
+
+// refutes reports whether the operations from first to until fail whatever happened before them. The
+// register starts with any value. A write that is still running may or may not have taken effect, and
+// storing an unknown value covers both.
+func (c *checker) refutes(first, until int) bool {
+	from := &cut{next: first, value: Unknown, debts: debtFree}
+	if first == 0 {
+		from.value = c.Initial
+	}
+	for i := range c.Ops[:first] {
+		if op := &c.Ops[i]; op.writes() && !op.Pending && op.End >= c.horizon(first) {
+			from.open = append(from.open, i)
+		}
+	}
+	m := mode{relaxed: true, blurred: first, width: c.maxWidth, maxBytes: c.maxBytes}
+	if until-first <= c.longest {
+		p := c.newPiece(from, until, m)
+		return !p.search() && !p.lossy
+	}
+	reached, loss := c.sweepTo(from, until, m)
+	return reached == nil && loss == lostNothing
+}

@@ -1,0 +1,147 @@
+package linearize
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/anishathalye/porcupine"
+)
+
+// A cut is one way of having linearized a history up to the start of operation next: everything that
+// ended before then has taken effect, and perhaps some of what was still running.
+type cut struct {
+	next   int
+	open   []int // the operations before next that have yet to take effect, ascending
+	value  Value
+	debts  debts
+	parent *cut // the earlier cut from which this one was reached
+}
+
+// mode says how a search departs from the exact question.
+type mode struct {
+	relaxed     bool // pending operations are never used up, so only a failure means anything
+	blurred     int  // in a relaxed search, writes before this index store an unknown value
+	maxBorrowed int  // how often pending operations may be called on
+	width       int  // how many alternative debts a state keeps
+	maxBytes    int  // roughly, the memory that the search may take
+}
+
+// pieceOp is an operation as porcupine hands it back to the model.
+type pieceOp struct {
+	Op
+	index    int  // in the history
+	slot     int  // in the piece
+	previous int  // the slot of the operation that hands over to this one, or -1
+	required bool // it ends inside the piece; the others may be left to the next one
+}
+
+// A piece is the operations between two cuts, and one run of porcupine over them.
+type piece struct {
+	*checker
+	mode
+	ops   []pieceOp
+	from  *cut
+	until int
+
+	visit func(*state) // if set, is shown every way through the piece, not just the first
+	final *state
+	lossy bool // some way through may have been missed
+	steps int
+	halt  bool
+}
+
+// horizon is the tick before which an operation must end to be required by a cut at next.
+func (c *checker) horizon(next int) int64 {
+	if next == len(c.Ops) {
+		return forever
+	}
+	return c.Ops[next].Start
+}
+
+func (c *checker) newPiece(from *cut, until int, m mode) *piece {
+	p := &piece{checker: c, mode: m, from: from, until: until}
+	p.ops = slices.Grow(c.spareOps[:0], len(from.open)+until-from.next)
+	for _, index := range from.open {
+		p.add(index)
+	}
+	for index := from.next; index < until; index++ {
+		p.add(index)
+	}
+	c.spareOps = p.ops
+	return p
+}
+
+func (p *piece) add(index int) {
+	op := pieceOp{Op: p.Ops[index], index: index, slot: len(p.ops), previous: -1}
+	op.required = op.End < p.horizon(p.until) || p.until == len(p.Ops)
+	if index < p.blurred && !op.Pending {
+		op.Kind, op.Value = Write, Unknown
+	}
+	if previous, ok := p.handovers[index]; ok {
+		if slot, inPiece := p.slotOf(previous); inPiece {
+			op.previous = slot
+		}
+	}
+	p.ops = append(p.ops, op)
+}
+
+func (p *piece) slotOf(index int) (int, bool) {
+	if index >= p.from.next {
+		return len(p.from.open) + index - p.from.next, true
+	}
+	return slices.BinarySearchFunc(p.from.open, index, cmp.Compare)
+}
+
+// isDone reports whether an operation before the piece's end has taken effect in s.
+func (p *piece) isDone(s *state, index int) bool {
+	slot, inPiece := p.slotOf(index)
+	return !inPiece || s.done.has(slot)
+}
+
+// search has porcupine look for a way through the piece, and reports whether it found one.
+func (p *piece) search() bool {
+	start := p.initialState()
+	if start.remaining == 0 {
+		return p.arrive(start)
+	}
+	operations := slices.Grow(p.spareOperations[:0], len(p.ops))
+	for i := range p.ops {
+		op := &p.ops[i]
+		operations = append(operations, porcupine.Operation{Input: op, Call: op.Start, Return: op.End})
+	}
+	p.spareOperations = operations
+	return porcupine.CheckOperations(porcupine.Model{
+		Init: func() any { return start },
+		Step: func(s, op, _ any) (bool, any) {
+			next := p.step(s.(*state), op.(*pieceOp))
+			return next != nil, next
+		},
+		Equal: func(a, b any) bool { return a.(*state).equal(b.(*state)) },
+		Hash:  func(s any) uint64 { return s.(*state).hash() },
+	}, operations)
+}
+
+// arrive takes a state in which all required operations are done, and says whether to stop there.
+func (p *piece) arrive(s *state) bool {
+	if p.visit != nil {
+		p.visit(s)
+		return false
+	}
+	p.final = s
+	return true
+}
+
+// cutAt rewinds s to the last operation that a cut at next requires, and returns that cut.
+func (p *piece) cutAt(s *state, next int) *cut {
+	horizon := p.horizon(next)
+	for s.parent != nil && s.last.End >= horizon {
+		s = s.parent
+	}
+	c := &cut{next: next, value: s.value, debts: p.reserve.forgive(s.debts, horizon), parent: p.from}
+	for i := range p.ops {
+		if p.ops[i].index < next && !s.done.has(i) {
+			c.open = append(c.open, p.ops[i].index)
+		}
+	}
+	return c
+}

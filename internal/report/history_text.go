@@ -1,0 +1,124 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/flicker-testbed/flicker/history"
+)
+
+const (
+	historyMostRows  = 24
+	historyTextWidth = 96
+	historyAxisWidth = 48
+)
+
+// History prints an explanation: its operations as intervals on a timeline, then its sentence. It
+// prints nothing where there is nothing to explain.
+//
+//	p0  write 1  [--------------]
+//	p1  read 1      [--]           <
+//	p2  read 0            [--]     <
+func History(w io.Writer, e history.Explanation) error {
+	if e.Sentence == "" {
+		return nil
+	}
+	var out strings.Builder
+	if len(e.Operations) > 0 {
+		fmt.Fprintf(&out, "  Why it is not %v (time runs to the right; the register starts as %s):\n\n", e.Missed, historyClip(e.Initial.String()))
+		historyTimeline(&out, e)
+		out.WriteString("\n")
+	}
+	historyWrap(&out, e.Sentence)
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+func historyTimeline(out *strings.Builder, e history.Explanation) {
+	hidden := max(len(e.Operations)-historyMostRows, 0)
+	if hidden > 0 {
+		fmt.Fprintf(out, "    (%d earlier operations are not shown)\n", hidden)
+	}
+	shown := e.Operations[hidden:]
+	var rows strings.Builder
+	table := tabwriter.NewWriter(&rows, 0, 0, 2, ' ', tabwriter.DiscardEmptyColumns)
+	for i, bar := range historyBars(shown) {
+		op, note := shown[i], ""
+		switch {
+		case op.Pending:
+			note = "never finished"
+		case slices.Contains(e.Suspects, hidden+i):
+			note = "<"
+		}
+		fmt.Fprintf(table, "%s\v%s\v%s\v%s\v%s\n", historyLines(op), historyClip(e.ProcessName(op.Process)), historyClip(op.String()), bar, note)
+	}
+	table.Flush()
+	for row := range strings.Lines(rows.String()) {
+		fmt.Fprintf(out, "    %s\n", strings.TrimRight(row, " \n"))
+	}
+}
+
+// historyBars draws each operation's interval. Only the order of ticks matters, so they are evenly spaced.
+func historyBars(ops []history.Operation) []string {
+	var ticks []int64
+	for _, op := range ops {
+		ticks = append(ticks, op.Start)
+		if !op.Pending {
+			ticks = append(ticks, op.End)
+		}
+	}
+	slices.Sort(ticks)
+	ticks = slices.Compact(ticks)
+	spacing := min(max(historyAxisWidth/len(ticks), 1), 3)
+	column := func(tick int64) int {
+		rank, _ := slices.BinarySearch(ticks, tick)
+		return rank * spacing
+	}
+	bars := make([]string, len(ops))
+	for i, op := range ops {
+		start := column(op.Start)
+		bars[i] = strings.Repeat(" ", start)
+		switch {
+		case op.Pending:
+			bars[i] += "[" + strings.Repeat("-", len(ticks)*spacing-start-1) + "..."
+		case op.Start == op.End:
+			bars[i] += "|"
+		default:
+			bars[i] += "[" + strings.Repeat("-", column(op.End)-start-1) + "]"
+		}
+	}
+	return bars
+}
+
+func historyLines(op history.Operation) string {
+	switch {
+	case op.Line == 0:
+		return ""
+	case op.EndLine == 0 || op.EndLine == op.Line:
+		return fmt.Sprintf("line %d", op.Line)
+	}
+	return fmt.Sprintf("lines %d, %d", op.Line, op.EndLine)
+}
+
+func historyClip(s string) string {
+	const most = 48
+	if runes := []rune(s); len(runes) > most {
+		return string(runes[:most-3]) + "..."
+	}
+	return s
+}
+
+func historyWrap(out *strings.Builder, text string) {
+	line := " "
+	for word := range strings.SplitSeq(text, " ") {
+		if len(line) > 1 && len(line)+1+len(word) > historyTextWidth {
+			out.WriteString(line + "\n")
+			line = " "
+		}
+		line += " " + word
+	}
+	out.WriteString(line + "\n")
+}
