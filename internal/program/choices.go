@@ -40,6 +40,18 @@ func (c *Choices) At(index int) int {
 	return spans[0].low + index
 }
 
+// Index gives the index of a value, or -1.
+func (c *Choices) Index(value int) int {
+	index := 0
+	for _, s := range c.spans {
+		if s.low <= value && value <= s.high {
+			return index + value - s.low
+		}
+		index += s.high - s.low + 1
+	}
+	return -1
+}
+
 // Within reports whether there are values, and all lie in low..high.
 func (c *Choices) Within(low, high int) bool {
 	for _, s := range c.spans {

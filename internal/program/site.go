@@ -65,9 +65,14 @@ type callers [12]uintptr
 var resolved sync.Map // callers → Site; resolving costs ten times as much as collecting
 
 // Caller gives the innermost line of the user's code on the stack.
-func Caller() Site {
+func Caller() Site { return caller(3) }
+
+// DriverCaller is Caller for a method of a Driver, which is not the user's code.
+func DriverCaller() Site { return caller(4) }
+
+func caller(skip int) Site {
 	var pcs callers
-	n := runtime.Callers(2, pcs[:])
+	n := runtime.Callers(skip, pcs[:])
 	if site, ok := resolved.Load(pcs); ok {
 		return site.(Site)
 	}
@@ -86,7 +91,7 @@ func firstUsers(pcs []uintptr) Site {
 	frames := runtime.CallersFrames(pcs)
 	for {
 		frame, more := frames.Next()
-		if frame.Function == runFunction {
+		if strings.HasPrefix(frame.Function, runFunction) { // Run, RunRounds or RunOperations
 			return Site{} // what lies below is the driver's
 		}
 		if isUsers(frame.Function, frame.File) {
@@ -126,9 +131,18 @@ func Fail(format string, args ...any) {
 	panic(Errorf(Caller(), format, args...))
 }
 
+type aborted struct{ err error }
+
+// Abort unwinds to the nearest Catch, which gives err.
+func Abort(err error) { panic(aborted{err}) }
+
 // Catch, deferred, turns a panic into an error that names the line.
 func Catch(err *error) {
-	if r := recover(); r != nil {
+	switch r := recover().(type) {
+	case nil:
+	case aborted:
+		*err = r.err
+	default:
 		*err = asError(r)
 	}
 }

@@ -1,0 +1,162 @@
+package explore
+
+import (
+	"context"
+	"slices"
+
+	"github.com/flicker-testbed/flicker/internal/graph"
+	"github.com/flicker-testbed/flicker/internal/machine"
+	"github.com/flicker-testbed/flicker/internal/program"
+)
+
+// Deadlock gives a fair run on which someone stays in its entry and nobody enters, or nil.
+func (s *Space) Deadlock(ctx context.Context, blocking machine.Blocking) (*Run, error) {
+	return s.shortest("looking for deadlock", 1, func(int) (*Run, error) {
+		return s.newLoopSearch(blocking).find(ctx, graph.Part{
+			Edge: func(e graph.Edge) bool { return !s.enters(e) },
+			State: func(id graph.ID) bool {
+				for process := range s.processes {
+					if s.isIn(id, process, program.Section.Entering) {
+						return true
+					}
+				}
+				return false
+			},
+		})
+	})
+}
+
+// Starvation gives a fair run on which one process stays in its entry, or in an operation; or nil.
+func (s *Space) Starvation(ctx context.Context, blocking machine.Blocking) (*Run, error) {
+	return s.stuck(ctx, "looking for starvation", program.Section.Entering, func(int) *loopSearch { return s.newLoopSearch(blocking) })
+}
+
+// StuckExit gives a fair run on which one process stays in its exit, or nil.
+func (s *Space) StuckExit(ctx context.Context, blocking machine.Blocking) (*Run, error) {
+	exiting := func(section program.Section) bool { return section == program.Exit }
+	return s.stuck(ctx, "looking for an endless exit", exiting, func(int) *loopSearch { return s.newLoopSearch(blocking) })
+}
+
+// Waiting gives a run, fair or not, on which one process steps for ever within one operation; or nil.
+func (s *Space) Waiting(ctx context.Context) (*Run, error) {
+	return s.stuck(ctx, "looking for waiting", program.Section.Entering, func(victim int) *loopSearch {
+		search := s.newLoopSearch(machine.BlockNone)
+		search.only = []machine.Actor{machine.Run.As(victim)}
+		return search
+	})
+}
+
+func (s *Space) stuck(ctx context.Context, doing string, in func(program.Section) bool, search func(victim int) *loopSearch) (*Run, error) {
+	return s.shortest(doing, s.machine.N, func(victim int) (*Run, error) {
+		return search(victim).find(ctx, graph.Part{State: func(id graph.ID) bool { return s.isIn(id, victim, in) }})
+	})
+}
+
+// isIn is false for a process that has crashed: nothing is owed to it.
+func (s *Space) isIn(id graph.ID, process int, in func(program.Section) bool) bool {
+	state := s.graph.State(id)
+	return in(s.at(state, process).Section) && !s.hasCrashed(state, process)
+}
+
+// loopSearch looks for a fair loop. A component has one just if its edges
+// settle the debts of any one of its states, since a process that never moves
+// in it is at the same place in them all.
+type loopSearch struct {
+	*Space
+	blocking machine.Blocking
+	only     []machine.Actor // if set, the debts of every state
+
+	debts        []machine.Actor
+	owing, mover *machine.State
+}
+
+func (s *Space) newLoopSearch(blocking machine.Blocking) *loopSearch {
+	return &loopSearch{Space: s, blocking: blocking, owing: s.machine.NewState(), mover: s.machine.NewState()}
+}
+
+func (l *loopSearch) incur(id graph.ID) {
+	l.unpackProcesses(l.graph.State(id), l.owing)
+	if l.debts = append(l.debts[:0], l.only...); l.only == nil {
+		l.debts = l.owing.Debts(l.debts)
+	}
+}
+
+// settledBy gives a test of whether an edge settles a debt.
+func (l *loopSearch) settledBy(e graph.Edge) func(debt machine.Actor) bool {
+	mover := l.actor(e)
+	var made program.Action
+	if l.blocking != machine.BlockNone {
+		l.unpackProcess(l.graph.State(e.From), mover.Process(), l.mover)
+		made = l.mover.Performs(mover)
+	}
+	return func(debt machine.Actor) bool { return l.blocking.Settles(l.owing, debt, mover, made) }
+}
+
+func (l *loopSearch) isFair(c *graph.Component) bool {
+	l.incur(c.Members[0])
+	for _, id := range c.Members {
+		for e := range l.graph.Edges(id) {
+			if !c.Contains(e) {
+				continue
+			}
+			if l.debts = slices.DeleteFunc(l.debts, l.settledBy(e)); len(l.debts) == 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// find keeps the fair components that are nearest to the start, and gives the shortest lasso into one.
+func (l *loopSearch) find(ctx context.Context, part graph.Part) (*Run, error) {
+	const kept = 4
+	var nearest [][]graph.ID // each sorted, and in the order of their first states
+	err := l.graph.Components(ctx, part, func(c *graph.Component) {
+		if !c.Looping {
+			return
+		}
+		at, _ := slices.BinarySearchFunc(nearest, slices.Min(c.Members), func(members []graph.ID, id graph.ID) int {
+			return int(members[0]) - int(id)
+		})
+		if at < kept && l.isFair(c) {
+			members := slices.Clone(c.Members)
+			slices.Sort(members)
+			nearest = slices.Insert(nearest, at, members)[:min(len(nearest)+1, kept)]
+		}
+	})
+	if len(nearest) == 0 {
+		return nil, err
+	}
+	var best []graph.Edge
+	length := func(loop []graph.Edge) int { return len(l.graph.PathTo(loop[0].From)) + len(loop) }
+	for _, members := range nearest {
+		const startsWork = 200_000 // about the states that all the tries may visit
+		for _, start := range members[:min(len(members), 16, 1+startsWork/len(members))] {
+			if loop := l.loop(start, members, part); best == nil || length(loop) < length(best) {
+				best = loop
+			}
+		}
+	}
+	moves := l.moves(best[0].From, best)
+	return &Run{Moves: moves, Loop: len(moves) - len(best)}, nil
+}
+
+// loop goes from start to the nearest edge that settles a debt, until none is left, and then home.
+func (l *loopSearch) loop(start graph.ID, members []graph.ID, part graph.Part) []graph.Edge {
+	inside := func(e graph.Edge) bool {
+		_, member := slices.BinarySearch(members, e.To)
+		return member && (part.Edge == nil || part.Edge(e))
+	}
+	l.incur(start)
+	var loop []graph.Edge
+	at := start
+	for len(l.debts) > 0 {
+		loop = append(loop, l.graph.Nearest(at, inside, func(e graph.Edge) bool { return slices.ContainsFunc(l.debts, l.settledBy(e)) })...)
+		last := loop[len(loop)-1]
+		l.debts, at = slices.DeleteFunc(l.debts, l.settledBy(last)), last.To
+	}
+	if at != start {
+		loop = append(loop, l.graph.Nearest(at, inside, func(e graph.Edge) bool { return e.To == start })...)
+	}
+	return loop
+}

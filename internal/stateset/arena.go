@@ -1,0 +1,37 @@
+package stateset
+
+import "sync"
+
+// The first chunk is small, since most searches are.
+const (
+	firstChunk   = 2 << 20
+	largestChunk = 64 << 20
+)
+
+// arena hands out zeroed blocks that are all released together.
+type arena struct {
+	mutex    sync.Mutex
+	free     []byte
+	used     int64
+	releases []func()
+}
+
+func (a *arena) take(size int) []byte {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	if len(a.free) < size {
+		var release func()
+		a.free, release = newChunk(int(min(firstChunk+4*a.used, largestChunk)), a.used > 0)
+		a.releases = append(a.releases, release)
+	}
+	taken := a.free[:size:size]
+	a.free, a.used = a.free[size:], a.used+int64(size)
+	return taken
+}
+
+func (a *arena) release() {
+	for _, release := range a.releases {
+		release()
+	}
+	a.free, a.releases = nil, nil
+}
