@@ -49,12 +49,12 @@ func Catalogue() []Entry {
 		{
 			Name: "unary", Author: "Lamport", Year: 1986, Idea: "a bit for each value; the lowest 1 counts",
 			Construction: Unary, Claims: []Claim{{regular, regular}, {atomic, regular}},
-			Writers: 1, Readers: 1, Ops: 2, Values: 3,
+			Writers: 1, Readers: 1, Ops: 3, Values: 3,
 		},
 		{
 			Name: "vidyasankar", Author: "Vidyasankar", Year: 1988, Idea: "unary, with a read that scans back down",
 			Construction: Vidyasankar, Claims: []Claim{{atomic, atomic}, {regular, regular}},
-			Writers: 1, Readers: 1, Ops: 2, Values: 3,
+			Writers: 1, Readers: 1, Ops: 3, Values: 3,
 		},
 		{
 			Name: "tromp", Author: "Tromp", Year: 1989, Idea: "a bit for the value, and two for a handshake",

@@ -35,8 +35,8 @@ func remember(m *registers.Memory, spec registers.Spec, shared registers.Registe
 }
 
 // declareRemembered declares a register that its one writer never has to read.
-func declareRemembered(m *registers.Memory, spec registers.Spec, options ...registers.Option) registers.Register {
-	return remember(m, spec, m.Declare(spec, options...))
+func declareRemembered(m *registers.Memory, spec registers.Spec) registers.Register {
+	return remember(m, spec, m.Declare(spec))
 }
 
 // letWriterRead extends a register that was built for the other readers to a
