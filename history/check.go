@@ -140,9 +140,16 @@ func (h History) numbered() linearize.History {
 		if a.Start != b.Start {
 			return cmp.Compare(a.Start, b.Start)
 		}
-		return cmp.Or(h.Operations[a.Source].compareEnd(h.Operations[b.Source]), cmp.Compare(a.Source, b.Source))
+		return h.compare(a.Source, b.Source)
 	})
+	linearize.Chain(ops)
 	return linearize.History{Ops: ops}
+}
+
+// compare orders the operations at two places by start, then by end, then as they are listed.
+func (h History) compare(i, j int) int {
+	a, b := &h.Operations[i], &h.Operations[j]
+	return cmp.Or(cmp.Compare(a.Start, b.Start), a.compareEnd(*b), cmp.Compare(i, j))
 }
 
 // compareEnd orders operations by their ends, the pending ones last.

@@ -3,6 +3,7 @@ package history
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/flicker-testbed/flicker/internal/linearize"
@@ -39,13 +40,50 @@ func Explain(ctx context.Context, h History) (Explanation, error) {
 		e.Sentence = fmt.Sprintf("The history is not %v, but there was no time left to find the operations that show it.", e.Missed)
 		return e, nil
 	}
-	for place, i := range violation.Ops {
-		e.Operations = append(e.Operations, h.Operations[failed.history.Ops[i].Source])
-		if _, suspect := slices.BinarySearch(violation.Observers, i); suspect {
+	suspects := map[int]bool{}
+	for _, i := range violation.Observers {
+		suspects[failed.history.Ops[i].Source] = true
+	}
+	var evidence []int
+	for _, i := range violation.Ops {
+		evidence = append(evidence, failed.history.Ops[i].Source)
+	}
+	for place, i := range h.withOrigins(evidence, suspects) {
+		e.Operations = append(e.Operations, h.Operations[i])
+		if suspects[i] {
 			e.Suspects = append(e.Suspects, place)
 		}
 	}
 	e.Inversion = e.isInversion()
 	e.Sentence = e.sentence()
 	return e, nil
+}
+
+// withOrigins adds, for each suspect whose value no earlier operation of the evidence stores, the last
+// that did. That write was overwritten and so changes nothing, but a reader would look for it.
+func (h History) withOrigins(evidence []int, suspects map[int]bool) []int {
+	wanted := map[Value]int{} // the suspect that found each value first
+	stored := map[Value]bool{}
+	for _, i := range evidence {
+		op := h.Operations[i]
+		if _, known := wanted[op.found()]; suspects[i] && !known && !stored[op.found()] {
+			wanted[op.found()] = i
+		}
+		if op.Kind != Read {
+			stored[op.Value] = true
+		}
+	}
+	origins := map[Value]int{}
+	for i, op := range h.Operations {
+		suspect, ok := wanted[op.Value]
+		if !ok || op.Kind == Read || h.compare(i, suspect) >= 0 {
+			continue
+		}
+		if last, ok := origins[op.Value]; !ok || h.compare(i, last) > 0 {
+			origins[op.Value] = i
+		}
+	}
+	evidence = slices.AppendSeq(evidence, maps.Values(origins))
+	slices.SortFunc(evidence, h.compare)
+	return evidence
 }

@@ -27,7 +27,7 @@ func (k Kind) String() string {
 //
 // Start and End are ticks of one clock that all processes share. Two operations that share a tick
 // overlap, except that an operation which starts on the tick at which its own process's previous one
-// ends comes after it.
+// ends comes after it, provided that the process never runs two operations at once.
 type Operation struct {
 	Process    int
 	Kind       Kind

@@ -49,6 +49,7 @@ func newRootCommand(a *app) *cobra.Command {
 	}
 	for _, newCommand := range []func(*app) *cobra.Command{
 		// one line for each command
+		newHistoryCommand,
 	} {
 		root.AddCommand(newCommand(a))
 	}

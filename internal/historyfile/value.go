@@ -84,8 +84,10 @@ func isDigits(s string) bool {
 	return s != ""
 }
 
+// mostZeros is how many zeros a number is padded with before it gets an exponent instead.
+const mostZeros = 30
+
 func (d decimal) String() string {
-	const mostZeros = 30
 	var s string
 	switch n := len(d.digits); {
 	case n == 0:
@@ -120,3 +122,20 @@ func (v Value) AppendJSON(b []byte) ([]byte, error) {
 	quoted, err := json.Marshal(text)
 	return append(b, quoted...), err
 }
+
+// ParseValue reads a value as a person types it: nil or null, a number, a string in double quotes, or
+// any other text.
+func ParseValue(s string) Value {
+	if isNil(s) {
+		return Nil
+	}
+	if v, ok := Number(s); ok {
+		return v
+	}
+	if text, err := strconv.Unquote(s); err == nil && s[0] == '"' {
+		return Text(text)
+	}
+	return Text(s)
+}
+
+func isNil(s string) bool { return strings.EqualFold(s, "nil") || strings.EqualFold(s, "null") }

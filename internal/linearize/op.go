@@ -24,7 +24,7 @@ const (
 const forever = math.MaxInt64
 
 // Op is one operation. Intervals are closed, so two operations that share a tick overlap, unless
-// they belong to one process.
+// Chain has linked them.
 type Op struct {
 	Start, End int64
 	Process    int
@@ -33,6 +33,7 @@ type Op struct {
 	Expected   Value // what a cas found
 	Kind       Kind
 	Pending    bool // a write or cas that takes effect at any time from Start on, or never; its End equals its Start
+	chained    bool
 }
 
 // History is a register's initial value and its operations, ordered by Start. Those of one
@@ -60,7 +61,27 @@ func (o *Op) supplies(v Value) bool {
 
 // handsOver reports whether next is a later operation of o's process that starts as o ends.
 func (o *Op) handsOver(next *Op) bool {
-	return !o.Pending && o.End == next.Start && o.Process == next.Process
+	return o.chained && next.chained && !o.Pending && o.End == next.Start && o.Process == next.Process
+}
+
+// Chain keeps a process's operations in order where one starts on the tick at which the last one ends.
+// A process whose operations overlap each other has no such order.
+func Chain(ops []Op) {
+	latest, overlapping := map[int]*Op{}, map[int]bool{}
+	for i := range ops {
+		op := &ops[i]
+		if last := latest[op.Process]; last != nil && last.End == op.Start {
+			last.chained, op.chained = true, true
+		} else if last != nil && last.End > op.Start {
+			overlapping[op.Process] = true
+		}
+		if !op.Pending {
+			latest[op.Process] = op
+		}
+	}
+	for i := range ops {
+		ops[i].chained = ops[i].chained && !overlapping[ops[i].Process]
+	}
 }
 
 // handovers maps each operation that starts on the tick at which its process's previous one ends to
@@ -70,6 +91,9 @@ func handovers(ops []Op) map[int]int {
 	var previous map[int]int
 	latest := map[int]int{}
 	for i := range ops {
+		if !ops[i].chained {
+			continue
+		}
 		if j, ok := latest[ops[i].Process]; ok && ops[j].handsOver(&ops[i]) {
 			if previous == nil {
 				previous = map[int]int{}

@@ -26,22 +26,41 @@ func Shrink(ctx context.Context, h History, prefix int) (Violation, bool) {
 	if !ok {
 		return Violation{}, false
 	}
-	// Later operations go first, so that the earliest violation stays.
-	for size := (len(core) + 1) / 2; ctx.Err() == nil; size = (size + 1) / 2 {
-		before := len(core)
-		for end := len(core); end > 0 && ctx.Err() == nil; end -= size {
-			if rest := slices.Concat(core[:max(end-size, 0)], core[end:]); s.fails(rest) {
-				core = rest
-			}
-		}
-		if size == 1 && len(core) == before {
-			break
+	// Dropping the later operations first keeps the earliest violation. If that one is intricate, the
+	// latest may be plainer.
+	const plain = 4
+	best := s.reduce(core, true)
+	if size := len(s.withSources(best)); size > plain {
+		if other := s.reduce(core, false); len(s.withSources(other)) < size {
+			best = other
 		}
 	}
 	return Violation{
-		Ops:       s.withSources(core, true),
-		Observers: slices.DeleteFunc(core, func(i int) bool { return !h.Ops[i].observes() }),
+		Ops:       s.withSources(best),
+		Observers: slices.DeleteFunc(best, func(i int) bool { return !h.Ops[i].observes() }),
 	}, true
+}
+
+// reduce drops ever smaller runs of a core's operations for as long as the rest fails.
+func (s *shrinker) reduce(core []int, lateFirst bool) []int {
+	for size := (len(core) + 1) / 2; s.ctx.Err() == nil; size = (size + 1) / 2 {
+		before := len(core)
+		for kept := 0; kept < len(core) && s.ctx.Err() == nil; {
+			from, to := kept, min(kept+size, len(core))
+			if lateFirst {
+				from, to = len(core)-to, len(core)-from
+			}
+			if rest := slices.Concat(core[:from], core[to:]); s.fails(rest) {
+				core = rest
+			} else {
+				kept += size
+			}
+		}
+		if size <= 1 && len(core) == before {
+			break
+		}
+	}
+	return core
 }
 
 type shrinker struct {
@@ -102,7 +121,7 @@ func (s *shrinker) window(prefix int) ([]int, bool) {
 // fails reports whether core and its sources are shown to be a violation.
 func (s *shrinker) fails(core []int) bool {
 	part := History{Initial: s.Initial}
-	for _, i := range s.withSources(core, false) {
+	for _, i := range s.withSources(core) {
 		op := s.Ops[i]
 		if _, inCore := slices.BinarySearch(core, i); !inCore {
 			op.Kind = Write
@@ -116,8 +135,8 @@ func (s *shrinker) fails(core []int) bool {
 }
 
 // withSources adds to core each operation that could have given one of its reads or cas operations
-// its value. With stale set, one that has no such source gets the latest overwritten one, to be shown.
-func (s *shrinker) withSources(core []int, stale bool) []int {
+// its value.
+func (s *shrinker) withSources(core []int) []int {
 	chosen := make(map[int]bool, len(core))
 	var byEnd []*Op
 	for _, i := range core {
@@ -138,7 +157,7 @@ func (s *shrinker) withSources(core []int, stale bool) []int {
 		}
 		for _, v := range []Value{op.seen(), Unknown} {
 			if w := s.writers[v]; w != nil {
-				s.chooseSources(chosen, w, op, past.over(op.seen()), stale && v != Unknown)
+				s.chooseSources(chosen, w, op, past.over(op.seen()))
 			}
 		}
 	}
@@ -146,7 +165,7 @@ func (s *shrinker) withSources(core []int, stale bool) []int {
 }
 
 // chooseSources picks those of w that start before observer ends, and do not end before the tick since.
-func (s *shrinker) chooseSources(chosen map[int]bool, w *writers, observer *Op, since int64, stale bool) {
+func (s *shrinker) chooseSources(chosen map[int]bool, w *writers, observer *Op, since int64) {
 	end := observer.End
 	if observer.Pending {
 		end = forever
@@ -162,17 +181,13 @@ func (s *shrinker) chooseSources(chosen map[int]bool, w *writers, observer *Op, 
 		}
 		return 1
 	})
-	k := started - 1
-	for ; k >= 0 && w.latestEnd[k] >= since; k-- {
+	for k := started - 1; k >= 0 && w.latestEnd[k] >= since; k-- {
 		if source := &s.Ops[w.completed[k]]; source.End >= since {
 			chosen[w.completed[k]] = true
 			if source.End < observer.Start {
 				since = max(since, source.Start)
 			}
 		}
-	}
-	if stale && k >= 0 && k == started-1 {
-		chosen[w.completed[k]] = true
 	}
 }
 

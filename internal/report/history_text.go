@@ -20,15 +20,19 @@ const (
 // prints nothing where there is nothing to explain.
 //
 //	p0  write 1  [--------------]
-//	p1  read 1      [--]           <
-//	p2  read 0            [--]     <
+//	p1  read 1      [--]           <- suspect
+//	p2  read 0            [--]     <- suspect
 func History(w io.Writer, e history.Explanation) error {
 	if e.Sentence == "" {
 		return nil
 	}
 	var out strings.Builder
 	if len(e.Operations) > 0 {
-		fmt.Fprintf(&out, "  Why it is not %v (time runs to the right; the register starts as %s):\n\n", e.Missed, historyClip(e.Initial.String()))
+		missed := e.Missed.String()
+		if e.Missed < history.Atomic {
+			missed += ", let alone atomic"
+		}
+		fmt.Fprintf(&out, "  Why it is not %s (time runs to the right; the register starts as %s):\n\n", missed, historyClip(e.Initial.String()))
 		historyTimeline(&out, e)
 		out.WriteString("\n")
 	}
@@ -47,11 +51,11 @@ func historyTimeline(out *strings.Builder, e history.Explanation) {
 	table := tabwriter.NewWriter(&rows, 0, 0, 2, ' ', tabwriter.DiscardEmptyColumns)
 	for i, bar := range historyBars(shown) {
 		op, note := shown[i], ""
-		switch {
-		case op.Pending:
-			note = "never finished"
-		case slices.Contains(e.Suspects, hidden+i):
-			note = "<"
+		if slices.Contains(e.Suspects, hidden+i) {
+			note = "<- suspect  "
+		}
+		if op.Pending {
+			note += "never finished"
 		}
 		fmt.Fprintf(table, "%s\v%s\v%s\v%s\v%s\n", historyLines(op), historyClip(e.ProcessName(op.Process)), historyClip(op.String()), bar, note)
 	}

@@ -1,0 +1,99 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/historytest"
+)
+
+// BenchmarkHistoryScale runs the command, parsing included, on 5 clients that overlap all the time.
+// Plain porcupine is handed the same operations ready parsed.
+func BenchmarkHistoryScale(b *testing.B) {
+	generate := func(operations int) history.History {
+		return historytest.Generate(rand.New(rand.NewPCG(1, 0)), historytest.Shape{Operations: operations, Clients: 5, Values: 5})
+	}
+	short, long := generate(100_000), generate(1_000_000)
+	shortFile, longFile := saveHistory(b, short), saveHistory(b, long)
+	const afterAll = 1 << 40
+	long.Operations = append(long.Operations, history.Operation{Process: 0, Kind: history.Read, Start: afterAll, End: afterAll + 1})
+	badFile, badLine := saveHistory(b, long), 2*len(long.Operations)
+
+	var plain, ofShort, ofLong, ofBad, memory, badMemory []float64
+	for b.Loop() {
+		debug.FreeOSMemory()
+		began := time.Now()
+		require.True(b, historytest.Plain(short))
+		plain = append(plain, time.Since(began).Seconds())
+		debug.FreeOSMemory()
+
+		seconds, _ := timeHistory(b, shortFile, "grade atomic")
+		ofShort = append(ofShort, seconds)
+		seconds, peak := timeHistory(b, longFile, "grade atomic")
+		ofLong, memory = append(ofLong, seconds), append(memory, peak)
+		seconds, peak = timeHistory(b, badFile, fmt.Sprintf("read by p0 (line %d) returned nil", badLine))
+		ofBad, badMemory = append(ofBad, seconds), append(badMemory, peak)
+	}
+	median := func(samples []float64) float64 { return slices.Sorted(slices.Values(samples))[len(samples)/2] }
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(median(plain), "porcupine-100k-s")
+	b.ReportMetric(median(ofShort), "100k-s")
+	b.ReportMetric(median(ofLong), "1M-s")
+	b.ReportMetric(median(ofBad), "1M-bad-s")
+	b.ReportMetric(median(plain)/median(ofShort), "porcupine/100k")
+	b.ReportMetric(median(ofLong)/median(ofShort), "1M/100k")
+	b.ReportMetric(slices.Max(memory), "1M-peak-MB")
+	b.ReportMetric(slices.Max(badMemory), "1M-bad-peak-MB")
+}
+
+func saveHistory(b *testing.B, h history.History) string {
+	file, err := os.Create(filepath.Join(b.TempDir(), "history.jsonl"))
+	require.NoError(b, err)
+	require.NoError(b, h.Save(file))
+	require.NoError(b, file.Close())
+	return file.Name()
+}
+
+// timeHistory runs the command on a file. It watches the peak memory in /proc, because the figure that
+// the kernel gives at exit includes that of the parent.
+func timeHistory(b *testing.B, file, want string) (seconds, peakMB float64) {
+	var out bytes.Buffer
+	cmd := exec.Command("flicker", "history", file)
+	cmd.Stdout, cmd.Stderr = &out, &out
+	began := time.Now()
+	require.NoError(b, cmd.Start())
+	done := make(chan struct{})
+	go func() {
+		_ = cmd.Wait() // the output is what we check
+		seconds = time.Since(began).Seconds()
+		close(done)
+	}()
+	for {
+		select {
+		case <-done:
+			require.Contains(b, out.String(), want)
+			return seconds, peakMB
+		case <-time.After(10 * time.Millisecond):
+			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid))
+			_, highWater, _ := strings.Cut(string(status), "VmHWM:")
+			var kB float64
+			if _, err := fmt.Sscan(highWater, &kB); err == nil {
+				peakMB = max(peakMB, kB*1024/1e6)
+			}
+		}
+	}
+}

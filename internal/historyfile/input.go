@@ -1,0 +1,166 @@
+package historyfile
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"io/fs"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+)
+
+const byteOrderMark = "\ufeff"
+
+// input is a window on a file, as UTF-8 with "\n" line ends. After fill it holds more than the longest
+// line allowed, or the whole rest of the file, so no parser has to read in the middle of an event.
+type input struct {
+	limits
+	rest  string
+	line  int // of rest's first byte
+	atEOF bool
+
+	source  io.Reader
+	chunk   bytes.Buffer
+	total   int64
+	afterCR bool
+}
+
+func newInput(r io.Reader, l limits) (*input, error) {
+	in := &input{limits: l, line: 1}
+	if file, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
+		if info, err := file.Stat(); err == nil && info.Size() > l.size {
+			return nil, in.tooLarge()
+		}
+	}
+	buffered := bufio.NewReader(r)
+	head, err := buffered.Peek(4)
+	if err != nil && err != io.EOF {
+		return nil, err
+	}
+	if bytes.HasPrefix(head, []byte("\x1f\x8b")) || bytes.HasPrefix(head, []byte("PK\x03\x04")) {
+		return nil, errorAt(1, "the file is compressed, or a workbook: unpack it, or save it as CSV")
+	}
+	in.source = buffered
+	if decoder := decoderFor(string(head)); decoder != nil {
+		in.source = transform.NewReader(buffered, decoder)
+	}
+	err = in.fill()
+	in.rest = strings.TrimLeft(in.rest, byteOrderMark)
+	return in, err
+}
+
+// decoderFor knows wide text by its byte-order mark, or else by the zero half of its first letter.
+func decoderFor(head string) transform.Transformer {
+	switch {
+	case len(head) < 2:
+	case head == "\xff\xfe\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM).NewDecoder()
+	case head == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM).NewDecoder()
+	case head[:2] == "\xff\xfe" || head[0] != 0 && head[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
+	case head[:2] == "\xfe\xff" || head[0] == 0 && head[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
+	}
+	return nil
+}
+
+func (in *input) tooLarge() error {
+	return errorAt(0, "the file is larger than the limit of %s", byteCount(in.size))
+}
+
+func (in *input) tooLong(what string) error {
+	return errorAt(in.line, "the %s is longer than the limit of %s", what, byteCount(int64(in.limits.line)))
+}
+
+func byteCount(n int64) string {
+	switch {
+	case n >= 1<<30:
+		return fmt.Sprintf("%d GiB", n>>30)
+	case n >= 1<<20:
+		return fmt.Sprintf("%d MiB", n>>20)
+	}
+	return fmt.Sprintf("%d bytes", n)
+}
+
+func (in *input) fill() error {
+	for !in.atEOF && len(in.rest) <= in.limits.line {
+		want := 3 * int64(in.limits.line)
+		in.chunk.Reset()
+		n, err := in.chunk.ReadFrom(io.LimitReader(in.source, want))
+		if err != nil {
+			return err
+		}
+		if in.total += n; in.total > in.size {
+			return in.tooLarge()
+		}
+		in.atEOF = n < want
+		in.rest += string(in.withPlainLineEnds(in.chunk.Bytes()))
+		if i := strings.IndexByte(in.rest, 0); i >= 0 {
+			return errorAt(in.lineOf(i), "the file is not text: it holds a zero byte")
+		}
+		if in.atEOF {
+			in.rest = strings.TrimSuffix(in.rest, "\x1a") // how old DOS tools end a file
+		}
+	}
+	return nil
+}
+
+func (in *input) withPlainLineEnds(chunk []byte) []byte {
+	if in.afterCR {
+		chunk = bytes.TrimPrefix(chunk, []byte("\n"))
+	}
+	in.afterCR = bytes.HasSuffix(chunk, []byte("\r"))
+	if bytes.IndexByte(chunk, '\r') < 0 {
+		return chunk
+	}
+	return bytes.ReplaceAll(bytes.ReplaceAll(chunk, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+}
+
+func (in *input) lineOf(offset int) int { return in.line + strings.Count(in.rest[:offset], "\n") }
+
+func (in *input) advance(n int) {
+	in.line, in.rest = in.lineOf(n), in.rest[n:]
+}
+
+// nextLine returns a line without its end, and its number, or io.EOF.
+func (in *input) nextLine() (string, int, error) {
+	if err := in.fill(); err != nil {
+		return "", 0, err
+	}
+	if in.rest == "" {
+		return "", 0, io.EOF
+	}
+	line, rest, _ := strings.Cut(in.rest, "\n")
+	if len(line) > in.limits.line {
+		return "", 0, in.tooLong("line")
+	}
+	in.rest = rest
+	in.line++
+	return line, in.line - 1, nil
+}
+
+// eachLine calls handle with each remaining line, and puts its errors on that line.
+func (in *input) eachLine(handle func(line string, number int) error) error {
+	for {
+		line, number, err := in.nextLine()
+		if err == io.EOF {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if err := handle(line, number); err != nil {
+			return located(number, err)
+		}
+	}
+}
+
+// trim drops the spaces around s, and the invisible marks that editors and spreadsheets leave there.
+func trim(s string) string {
+	return strings.TrimSpace(strings.Trim(strings.TrimSpace(s), byteOrderMark+"\u200b"))
+}

@@ -1,0 +1,91 @@
+package historyfile
+
+import (
+	"fmt"
+	"iter"
+	"regexp"
+	"strings"
+)
+
+// numberStyle says how a table's 1,234 and 1.234 are meant. Every other spelling speaks for itself.
+type numberStyle uint8
+
+const (
+	styleUnknown     numberStyle = iota // 1.234 has a decimal point, and 1,234 is refused
+	stylePoint                          // 1,234.5
+	styleComma                          // 1.234,5
+	styleLikelyComma                    // either mark is a decimal one
+)
+
+const groupSpace = ` '\x{a0}\x{202f}\x{2019}`
+
+var (
+	pointNumber = regexp.MustCompile(`^[-+]?(\d*|[1-9]\d{0,2}([,` + groupSpace + `]\d{3})+)(\.\d+)?([eE][-+]?\d+)?$`)
+	commaNumber = regexp.MustCompile(`^[-+]?(\d+|[1-9]\d{0,2}([.` + groupSpace + `]\d{3})+)(,\d+)?([eE][-+]?\d+)?$`)
+
+	fromPoint = strings.NewReplacer(",", "", " ", "", "'", "", "\u00a0", "", "\u202f", "", "\u2019", "")
+	swapMarks = strings.NewReplacer(",", ".", ".", ",")
+)
+
+// readings reports in which of the two styles a cell is a number.
+func readings(cell string) (point, comma bool) {
+	if isDigits(cell) {
+		return true, true
+	}
+	return pointNumber.MatchString(cell), commaNumber.MatchString(cell)
+}
+
+// styleOf returns the style that some cells have and none contradicts.
+func styleOf(cells iter.Seq[string]) numberStyle {
+	var onlyPoint, onlyComma bool
+	for cell := range cells {
+		point, comma := readings(cell)
+		onlyPoint = onlyPoint || point && !comma && cell != ""
+		onlyComma = onlyComma || comma && !point
+	}
+	switch {
+	case onlyPoint == onlyComma:
+		return styleUnknown
+	case onlyComma:
+		return styleComma
+	}
+	return stylePoint
+}
+
+// plain respells a number with a decimal point and no grouping. It returns "" for what is no number.
+func (s numberStyle) plain(cell string) (string, error) {
+	if isDigits(cell) {
+		return cell, nil
+	}
+	point, comma := readings(cell)
+	if hasComma := strings.Contains(cell, ","); point && comma {
+		if s == styleUnknown && hasComma {
+			return "", fmt.Errorf("the comma in %s may mark decimals or thousands: write %s or %s",
+				quote(cell), swapMarks.Replace(cell), fromPoint.Replace(cell))
+		}
+		comma = s == styleComma || s == styleLikelyComma && hasComma
+	}
+	switch {
+	case comma:
+		cell = swapMarks.Replace(cell)
+	case !point:
+		return "", nil
+	}
+	cell = fromPoint.Replace(cell)
+	if _, ok := parseDecimal(cell); !ok {
+		return "", nil
+	}
+	return cell, nil
+}
+
+// cell reads a cell that holds one value.
+func (s numberStyle) cell(cell string) (datum, error) {
+	if cell == "" || isNil(cell) {
+		return datum{kind: null, text: cell}, nil
+	}
+	plain, err := s.plain(cell)
+	if plain == "" {
+		return datum{kind: text, text: cell}, err
+	}
+	return datum{kind: number, text: plain}, nil
+}
