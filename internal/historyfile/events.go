@@ -144,6 +144,13 @@ func (s *eventStream) parser() parser {
 func (s *eventStream) next() error {
 	p := s.parser()
 	s.event = event{line: s.line}
+	if !s.edn {
+		if n, ok := scanFlat(p.source, &s.event); ok {
+			s.rest = s.rest[n:]
+			return nil
+		}
+		s.event = event{line: s.line}
+	}
 	if s.edn && p.peek() == '#' {
 		p.token() // a record's tag, such as #jepsen.history.Op
 	}

@@ -24,13 +24,13 @@ type input struct {
 	atEOF bool
 
 	source  io.Reader
-	chunk   bytes.Buffer
+	chunk   []byte
 	total   int64
 	afterCR bool
 }
 
 func newInput(r io.Reader, l limits) (*input, error) {
-	in := &input{limits: l, line: 1}
+	in := &input{limits: l, line: 1, chunk: make([]byte, min(l.line, 64<<10))}
 	if file, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
 		if info, err := file.Stat(); err == nil && info.Size() > l.size {
 			return nil, in.tooLarge()
@@ -88,24 +88,38 @@ func byteCount(n int64) string {
 }
 
 func (in *input) fill() error {
-	for !in.atEOF && len(in.rest) <= in.limits.line {
-		want := 3 * int64(in.limits.line)
-		in.chunk.Reset()
-		n, err := in.chunk.ReadFrom(io.LimitReader(in.source, want))
-		if err != nil {
+	if in.atEOF || len(in.rest) > in.limits.line {
+		return nil
+	}
+	return in.slide()
+}
+
+// slide reads well past what fill promises, so that little is copied twice.
+func (in *input) slide() error {
+	size := 4 * in.limits.line
+	var window strings.Builder
+	window.WriteString(in.rest)
+	for !in.atEOF && window.Len() <= size {
+		n, err := in.source.Read(in.chunk)
+		if in.atEOF = err == io.EOF; err != nil && !in.atEOF {
 			return err
 		}
-		if in.total += n; in.total > in.size {
+		if in.total += int64(n); in.total > in.size {
 			return in.tooLarge()
 		}
-		in.atEOF = n < want
-		in.rest += string(in.withPlainLineEnds(in.chunk.Bytes()))
-		if i := strings.IndexByte(in.rest, 0); i >= 0 {
-			return errorAt(in.lineOf(i), "the file is not text: it holds a zero byte")
+		if window.Len() > len(in.chunk) {
+			window.Grow(size + len(in.chunk) - window.Len())
 		}
-		if in.atEOF {
-			in.rest = strings.TrimSuffix(in.rest, "\x1a") // how old DOS tools end a file
+		if n > 0 {
+			window.Write(in.withPlainLineEnds(in.chunk[:n]))
 		}
+	}
+	in.rest = window.String()
+	if i := strings.IndexByte(in.rest, 0); i >= 0 {
+		return errorAt(in.lineOf(i), "the file is not text: it holds a zero byte")
+	}
+	if in.atEOF {
+		in.rest = strings.TrimSuffix(in.rest, "\x1a") // how old DOS tools end a file
 	}
 	return nil
 }

@@ -39,6 +39,13 @@ type parser struct {
 
 // peek skips what means nothing, and returns the next byte, or 0 at the end.
 func (p *parser) peek() byte {
+	if p.pos < len(p.source) && p.source[p.pos] > ' ' && !p.edn {
+		return p.source[p.pos]
+	}
+	return p.skipSpace()
+}
+
+func (p *parser) skipSpace() byte {
 	for ; p.pos < len(p.source); p.pos++ {
 		switch c := p.source[p.pos]; {
 		case c == ' ' || c == '\n' || c == '\t' || p.edn && c == ',':

@@ -25,16 +25,21 @@ type Outcome struct {
 
 // tuning sets the sizes of pieces. No verdict depends on it, but for Undecided.
 type tuning struct {
-	stride    int // operations from one cut to the next
+	stride    int // operations from one cut to the next, where all goes well
 	lookahead int // operations past a cut that its choice must also suit
-	sweep     int // operations in a piece that is searched for all ways through
+	sweep     int // operations in a small piece, which may be searched for all ways through
 	longest   int // operations in the longest piece
 	width     int // alternatives kept at first
 	maxWidth  int
 	maxBytes  int
+
+	looksForLone bool // before any long search, for a read that is wrong on its own
 }
 
-var standard = tuning{stride: 224, lookahead: 24, sweep: 16, longest: 1024, width: 4, maxWidth: 1 << 16, maxBytes: 400 << 20}
+var standard = tuning{
+	stride: 224, lookahead: 24, sweep: 16, longest: 1024,
+	width: 4, maxWidth: 1 << 16, maxBytes: 400 << 20, looksForLone: true,
+}
 
 type checker struct {
 	History
@@ -42,6 +47,9 @@ type checker struct {
 	ctx       context.Context
 	reserve   reserve
 	handovers map[int]int
+	lastSeen  map[Value]int64
+
+	shrinker *shrinker // made when first needed
 
 	arena           arena
 	spareOps        []pieceOp
@@ -57,16 +65,24 @@ func Check(ctx context.Context, h History) Outcome {
 }
 
 func check(ctx context.Context, h History, t tuning) Outcome {
-	c := &checker{History: h, tuning: t, ctx: ctx, reserve: newReserve(h.Ops), handovers: handovers(h.Ops)}
-	at := &cut{value: h.Initial, debts: debtFree}
+	c := &checker{History: h, tuning: t, ctx: ctx, reserve: newReserve(h.Ops), handovers: handovers(h.Ops), lastSeen: lastSeen(h.Ops)}
+	at, stride := &cut{value: h.Initial, debts: debtFree}, t.stride
 	for at.next < len(h.Ops) {
 		if ctx.Err() != nil {
 			return Outcome{}
 		}
-		next := at.next + t.stride
-		until := next + t.lookahead
+		next := at.next + stride
+		until := next + t.lookahead + min(t.lookahead, 2)*len(at.open)
 		if until >= len(h.Ops) {
 			next, until = len(h.Ops), len(h.Ops)
+		}
+		if stride > t.sweep && until-at.next > t.sweep {
+			if reached := c.dash(at, next, until); reached != nil {
+				at, stride = reached, min(2*stride, t.stride)
+			} else {
+				stride = t.sweep
+			}
+			continue
 		}
 		reached, verdict := c.advance(at, next, until)
 		if reached == nil && verdict != Violated {
@@ -75,47 +91,68 @@ func check(ctx context.Context, h History, t tuning) Outcome {
 		if reached == nil {
 			return Outcome{Verdict: verdict, Prefix: until}
 		}
-		at = reached
+		at, stride = reached, min(2*stride, t.stride)
 	}
 	return Outcome{Verdict: Linearizable}
+}
+
+// dash tries a long piece, and gives up early: trouble is cheaper to meet in a small one.
+func (c *checker) dash(from *cut, next, until int) *cut {
+	const bytesPerOp = 8 << 10
+	p := c.newPiece(from, until, mode{width: c.width, maxBytes: min(bytesPerOp*(until-from.next), c.maxBytes)})
+	if !p.search() {
+		return nil
+	}
+	return p.cutAt(p.final, next)
 }
 
 // advance looks for one way from a cut to until, and returns its cut at next. It calls on as few pending
 // operations as it can, to leave them for later. Failing is a violation only from the very start.
 func (c *checker) advance(from *cut, next, until int) (*cut, Verdict) {
-	for _, maxBorrowed := range []int{0, 1, 2, 4, math.MaxInt} {
-		m := mode{maxBorrowed: maxBorrowed, width: c.width, maxBytes: c.maxBytes}
-		if maxBorrowed > 0 {
-			m.maxBytes /= 32 // a sweep copes better with many alternative debts
-		}
+	for _, maxBorrowed := range []int{0, 1, 2, 3, 5, 8, math.MaxInt} {
+		m := mode{maxBorrowed: maxBorrowed, width: c.width, maxBytes: c.maxBytes / 128}
 		p := c.newPiece(from, until, m)
 		switch {
 		case p.search():
 			return p.cutAt(p.final, next), Undecided
 		case !p.lossy && from.parent == nil:
 			return nil, Violated
-		case !p.lossy || c.reserve.classes == nil || p.halt && maxBorrowed > 0:
+		case !p.thrifty:
 			return nil, Undecided
 		}
 	}
 	return nil, Undecided
 }
 
-// repair finds a way to until when there is none from the cut stuck, or shows that there is none at all.
+// repair finds a way to until when none was found from the cut stuck, or shows that there is none at all.
 func (c *checker) repair(stuck *cut, next, until int) (*cut, Verdict) {
+	if c.looksForLone {
+		if c.shrinker == nil {
+			c.shrinker = newShrinker(c.ctx, c.History)
+		}
+		if c.shrinker.lone(max(stuck.next-c.lookahead-len(stuck.open), 0), until) != nil {
+			return nil, Violated
+		}
+	}
 	from := stuck
-	for back := 1; c.ctx.Err() == nil; back = 2 * (until - from.next) {
+	for back := 0; c.ctx.Err() == nil; back = 2*(stuck.next-from.next) + c.sweep {
 		for from.parent != nil && stuck.next-from.next < back {
 			from = from.parent
 		}
-		short := until-from.next <= c.longest
-		if short && from != stuck {
-			if reached, verdict := c.advance(from, next, until); reached != nil || verdict == Violated {
-				return reached, verdict
-			}
-		}
-		if c.refutes(from.next, until) {
+		if c.refutes(max(stuck.next-back, 0), until) {
 			return nil, Violated
+		}
+		// Without pending operations, one deep search costs no more than a sweep, and often far less.
+		if until-from.next <= c.longest && c.reserve.classes == nil {
+			p := c.newPiece(from, until, c.exact(c.width))
+			switch {
+			case p.search():
+				return p.cutAt(p.final, next), Undecided
+			case !p.lossy && from.parent == nil:
+				return nil, Violated
+			case !p.lossy:
+				continue
+			}
 		}
 		if from.parent == nil {
 			return c.settle(from, until)
@@ -160,7 +197,7 @@ func (c *checker) refutes(first, until int) bool {
 			from.open = append(from.open, i)
 		}
 	}
-	m := mode{relaxed: true, blurred: first, width: c.maxWidth, maxBytes: c.maxBytes}
+	m := mode{relaxed: true, blurred: first, maxBorrowed: math.MaxInt, width: c.maxWidth, maxBytes: c.maxBytes}
 	if until-first <= c.longest {
 		p := c.newPiece(from, until, m)
 		return !p.search() && !p.lossy

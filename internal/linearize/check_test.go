@@ -17,8 +17,6 @@ import (
 	"github.com/flicker-testbed/flicker/internal/linearize"
 )
 
-const rounds = 1
-
 func eachTuning(t *testing.T, test func(*testing.T, *rand.Rand)) {
 	t.Run("standard", func(t *testing.T) { test(t, rand.New(rand.NewPCG(1, 0))) })
 	for i, sizes := range [][4]int{{1, 0, 1, 0}, {2, 1, 3, 6}, {5, 2, 2, 100}} {
@@ -46,7 +44,7 @@ func randomHistory(rng *rand.Rand, most int, crashes float64) history.History {
 func TestCutsAgreeWithPlainPorcupine(t *testing.T) {
 	eachTuning(t, func(t *testing.T, rng *rand.Rand) {
 		verdicts := map[bool]int{}
-		for range 700 * rounds {
+		for range 700 {
 			h := randomHistory(rng, 45, 0.07)
 			result, err := history.Check(t.Context(), h)
 			require.NoError(t, err)
@@ -62,7 +60,7 @@ func TestCutsAgreeWithPlainPorcupine(t *testing.T) {
 func TestLongHistoriesAgreeWithPlainPorcupine(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 0))
 	verdicts := map[bool]int{}
-	for range 40 * rounds {
+	for range 40 {
 		h := randomHistory(rng, 1500, 0.001)
 		result, err := history.Check(t.Context(), h)
 		require.NoError(t, err)
@@ -77,7 +75,7 @@ func TestLongHistoriesAgreeWithPlainPorcupine(t *testing.T) {
 func TestGradesAgreeWithTheDefinitions(t *testing.T) {
 	eachTuning(t, func(t *testing.T, rng *rand.Rand) {
 		grades := map[history.Grade]int{}
-		for range 2000 * rounds {
+		for range 2000 {
 			h := randomHistory(rng, 10, 0.2)
 			coarseness := 1 + rng.Int64N(3) // a coarse clock makes ties
 			for i := range h.Operations {
@@ -101,7 +99,7 @@ func TestGradesAgreeWithTheDefinitions(t *testing.T) {
 func TestEvidenceIsNotMadeByLeavingAWriteOut(t *testing.T) {
 	eachTuning(t, func(t *testing.T, rng *rand.Rand) {
 		var sizes []int
-		for range 300 * rounds {
+		for range 300 {
 			h := randomHistory(rng, 40, 0.05)
 			e, err := history.Explain(t.Context(), h)
 			require.NoError(t, err)
@@ -170,15 +168,20 @@ func TestPendingWriteIsUsedUpAcrossCuts(t *testing.T) {
 	}
 }
 
-// tangle has 40 writes at once, and then two reads that no order of them can satisfy.
+// tangle has 30 writes at once, and then two reads that no order of them can satisfy. Each value is read
+// again later, so that no write can be set aside as unread.
 func tangle() history.History {
 	var h history.History
-	for i := range 40 {
-		h.Operations = append(h.Operations, history.Operation{Process: i, Kind: history.Write, Value: history.Int(i % 20), End: 1})
+	add := func(kind history.Kind, value int, start int64) {
+		h.Operations = append(h.Operations, history.Operation{Process: len(h.Operations), Kind: kind, Value: history.Int(value), Start: start, End: start + 1})
 	}
-	h.Operations = append(h.Operations,
-		history.Operation{Kind: history.Read, Value: history.Int(1), Start: 2, End: 3},
-		history.Operation{Kind: history.Read, Value: history.Int(2), Start: 4, End: 5})
+	add(history.Read, 1, 2)
+	add(history.Read, 2, 4)
+	for i := range 30 {
+		add(history.Write, i, 0)
+		add(history.Write, i, int64(10+4*i))
+		add(history.Read, i, int64(12+4*i))
+	}
 	return h
 }
 

@@ -7,6 +7,7 @@ func UseTinyPieces(t *testing.T, stride, lookahead, sweep, longest int) {
 	before := standard
 	t.Cleanup(func() { standard = before })
 	standard.stride, standard.lookahead, standard.sweep, standard.longest, standard.width = stride, lookahead, sweep, longest, 1
+	standard.looksForLone = longest > 0
 }
 
 // UseLittleMemory makes a search give up early.

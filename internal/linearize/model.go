@@ -73,6 +73,15 @@ func (p *piece) step(s *state, op *pieceOp) *state {
 	}
 	value, owed, borrowed := s.value, s.debts, s.borrowed
 	if !op.Pending {
+		if op.writes() && p.outranked(s, op) {
+			return nil
+		}
+		if op.lingering && !op.unread {
+			if !p.mayBorrow(s) {
+				return nil
+			}
+			borrowed++
+		}
 		if op.observes() && value != op.seen() && value != Unknown {
 			if owed = p.borrow(s, op.seen()); owed == nil {
 				return nil
@@ -107,44 +116,4 @@ func (p *piece) exhausted() bool {
 		p.halt, p.lossy = true, true
 	}
 	return p.halt
-}
-
-// forcedSlot finds an operation that may come next and changes nothing: a read of the present value,
-// or the release of a pending operation. Taking it at once never hurts.
-func (p *piece) forcedSlot(s *state) int {
-	var deadline int64 = forever
-	for op := range p.waiting(s) {
-		if op.Start > deadline {
-			break
-		}
-		if (op.Pending || op.Kind == Read && op.Value == s.value) && s.allows(op) {
-			return op.slot
-		}
-		deadline = min(deadline, op.End)
-	}
-	return -1
-}
-
-// strands reports whether overwriting s's value leaves a read or cas that needs it, with nothing to
-// bring it back in time.
-func (p *piece) strands(s *state, overwriter *pieceOp) bool {
-	if s.value == Unknown || overwriter.Value == Unknown {
-		return false
-	}
-	if into := p.reserve.into[s.value]; len(into) > 0 && p.reserve.classes[into[0]].members[0] < p.until {
-		return false
-	}
-	var deadline int64 = forever
-	for op := range p.waiting(s) {
-		switch {
-		case op.Start > deadline:
-			return true
-		case op == overwriter || op.Pending:
-		case op.supplies(s.value):
-			return false
-		case op.required && op.observes() && op.seen() == s.value:
-			deadline = min(deadline, op.End)
-		}
-	}
-	return deadline != forever
 }

@@ -64,6 +64,25 @@ func (o *Op) handsOver(next *Op) bool {
 	return o.chained && next.chained && !o.Pending && o.End == next.Start && o.Process == next.Process
 }
 
+// lastSeen maps each value to the last tick at which a read or cas may look for it.
+func lastSeen(ops []Op) map[Value]int64 {
+	ticks := map[Value]int64{}
+	for i := range ops {
+		op := &ops[i]
+		if !op.observes() {
+			continue
+		}
+		end := op.End
+		if op.Pending {
+			end = forever
+		}
+		if last, ok := ticks[op.seen()]; !ok || end > last {
+			ticks[op.seen()] = end
+		}
+	}
+	return ticks
+}
+
 // Chain keeps a process's operations in order where one starts on the tick at which the last one ends.
 // A process whose operations overlap each other has no such order.
 func Chain(ops []Op) {

@@ -17,29 +17,24 @@ type class struct {
 
 // reserve indexes the pending operations of a history.
 type reserve struct {
-	classes  []class
-	into     map[Value][]int // the classes that store a value
-	lastSeen map[Value]int64 // the tick after which nobody looks for a value
+	classes []class
+	into    map[Value][]int // the classes that store a value
 }
 
 func newReserve(ops []Op) reserve {
 	if !slices.ContainsFunc(ops, func(o Op) bool { return o.Pending }) {
 		return reserve{}
 	}
-	r := reserve{into: map[Value][]int{}, lastSeen: map[Value]int64{}}
+	r := reserve{into: map[Value][]int{}}
 	index := map[[2]Value]int{}
 	for i := range ops {
 		op := &ops[i]
 		if !op.Pending {
-			if last, ok := r.lastSeen[op.seen()]; op.observes() && (!ok || op.End > last) {
-				r.lastSeen[op.seen()] = op.End
-			}
 			continue
 		}
 		from := Unknown
 		if op.Kind == CAS {
 			from = op.Expected
-			r.lastSeen[from] = forever
 		}
 		id, ok := index[[2]Value{from, op.Value}]
 		if !ok {
@@ -129,14 +124,14 @@ func (ds debts) hash() uint64 {
 }
 
 // forgive drops the loans of values that nobody looks for from the tick now on.
-func (r *reserve) forgive(ds debts, now int64) debts {
+func (c *checker) forgive(ds debts, now int64) debts {
 	if len(ds[0]) == 0 {
 		return debtFree
 	}
 	forgiven := make(debts, len(ds))
 	for i, d := range ds {
 		forgiven[i] = slices.DeleteFunc(slices.Clone(d), func(l loan) bool {
-			return r.lastSeen[r.classes[l.class].to] < now
+			return !c.wanted(c.reserve.classes[l.class].to, now)
 		})
 	}
 	kept, _ := forgiven.pruned(len(forgiven))
@@ -177,6 +172,13 @@ func (p *piece) reachable(s *state, want Value) bool {
 	return false
 }
 
+func (p *piece) mayBorrow(s *state) bool {
+	if s.borrowed >= p.maxBorrowed {
+		p.lossy, p.thrifty = true, true
+	}
+	return s.borrowed < p.maxBorrowed
+}
+
 // borrow lists the debts with which pending operations can take the register from s's value to want.
 func (p *piece) borrow(s *state, want Value) debts {
 	switch {
@@ -184,8 +186,7 @@ func (p *piece) borrow(s *state, want Value) debts {
 		return nil
 	case p.relaxed:
 		return debtFree
-	case s.borrowed >= p.maxBorrowed:
-		p.lossy = true
+	case !p.mayBorrow(s):
 		return nil
 	}
 	b := borrowing{piece: p, state: s, fuel: 64 * p.width}

@@ -21,7 +21,7 @@ type cut struct {
 type mode struct {
 	relaxed     bool // pending operations are never used up, so only a failure means anything
 	blurred     int  // in a relaxed search, writes before this index store an unknown value
-	maxBorrowed int  // how often pending operations may be called on
+	maxBorrowed int  // how often pending or lingering operations may be called on
 	width       int  // how many alternative debts a state keeps
 	maxBytes    int  // roughly, the memory that the search may take
 }
@@ -29,10 +29,12 @@ type mode struct {
 // pieceOp is an operation as porcupine hands it back to the model.
 type pieceOp struct {
 	Op
-	index    int  // in the history
-	slot     int  // in the piece
-	previous int  // the slot of the operation that hands over to this one, or -1
-	required bool // it ends inside the piece; the others may be left to the next one
+	index     int  // in the history
+	slot      int  // in the piece
+	previous  int  // the slot of the operation that hands over to this one, or -1
+	required  bool // it ends inside the piece; the others may be left to the next one
+	lingering bool // a write or cas that runs on long after the piece, and may be needed then
+	unread    bool // a write of a value that nobody looks for from its start on
 }
 
 // A piece is the operations between two cuts, and one run of porcupine over them.
@@ -43,11 +45,12 @@ type piece struct {
 	from  *cut
 	until int
 
-	visit func(*state) // if set, is shown every way through the piece, not just the first
-	final *state
-	lossy bool // some way through may have been missed
-	steps int
-	halt  bool
+	visit   func(*state) // if set, is shown every way through the piece, not just the first
+	final   *state
+	lossy   bool // some way through may have been missed
+	thrifty bool // and a higher maxBorrowed would have let it try more
+	steps   int
+	halt    bool
 }
 
 // horizon is the tick before which an operation must end to be required by a cut at next.
@@ -56,6 +59,12 @@ func (c *checker) horizon(next int) int64 {
 		return forever
 	}
 	return c.Ops[next].Start
+}
+
+// wanted reports whether a read or cas may look for v at the tick now or later.
+func (c *checker) wanted(v Value, now int64) bool {
+	last, ok := c.lastSeen[v]
+	return ok && last >= now
 }
 
 func (c *checker) newPiece(from *cut, until int, m mode) *piece {
@@ -77,6 +86,8 @@ func (p *piece) add(index int) {
 	if index < p.blurred && !op.Pending {
 		op.Kind, op.Value = Write, Unknown
 	}
+	op.lingering = op.writes() && !op.required && op.End >= p.horizon(min(p.until+2*p.lookahead, len(p.Ops)))
+	op.unread = op.Kind == Write && !op.Pending && op.Value != Unknown && !p.wanted(op.Value, op.Start)
 	if previous, ok := p.handovers[index]; ok {
 		if slot, inPiece := p.slotOf(previous); inPiece {
 			op.previous = slot
@@ -137,7 +148,7 @@ func (p *piece) cutAt(s *state, next int) *cut {
 	for s.parent != nil && s.last.End >= horizon {
 		s = s.parent
 	}
-	c := &cut{next: next, value: s.value, debts: p.reserve.forgive(s.debts, horizon), parent: p.from}
+	c := &cut{next: next, value: s.value, debts: p.forgive(s.debts, horizon), parent: p.from}
 	for i := range p.ops {
 		if p.ops[i].index < next && !s.done.has(i) {
 			c.open = append(c.open, p.ops[i].index)

@@ -1,10 +1,7 @@
 package linearize
 
 import (
-	"cmp"
 	"context"
-	"maps"
-	"math"
 	"slices"
 )
 
@@ -22,6 +19,9 @@ type Violation struct {
 // runs out, it returns the smallest so far, or false.
 func Shrink(ctx context.Context, h History, prefix int) (Violation, bool) {
 	s := newShrinker(ctx, h)
+	if core := s.lone(max(prefix-2*standard.stride, 0), prefix); core != nil {
+		return s.violation(core), true
+	}
 	core, ok := s.window(prefix)
 	if !ok {
 		return Violation{}, false
@@ -35,10 +35,49 @@ func Shrink(ctx context.Context, h History, prefix int) (Violation, bool) {
 			best = other
 		}
 	}
+	for _, i := range best {
+		if h.Ops[i].Kind == CAS && ctx.Err() == nil {
+			s.blind[i] = true
+			s.blind[i] = s.fails(best)
+		}
+	}
+	return s.violation(best), true
+}
+
+func (s *shrinker) violation(core []int) Violation {
 	return Violation{
-		Ops:       s.withSources(best),
-		Observers: slices.DeleteFunc(best, func(i int) bool { return !h.Ops[i].observes() }),
-	}, true
+		Ops:       s.withSources(core),
+		Observers: slices.DeleteFunc(core, func(i int) bool { return !s.observes(i) }),
+	}
+}
+
+func (s *shrinker) observes(i int) bool { return s.Ops[i].observes() && !s.blind[i] }
+
+// lone returns the plainest kind of core, if an operation from first to until makes one: a read or cas
+// of a value that nothing can have left there, and the last write before it. That takes no search to
+// find, however many operations overlap.
+func (s *shrinker) lone(first, until int) []int {
+	for i := first; i < until; i++ {
+		op := &s.Ops[i]
+		if !op.observes() || op.Pending || s.ctx.Err() != nil {
+			continue
+		}
+		core := []int{i}
+		for j := i - 1; j >= 0; j-- {
+			if w := &s.Ops[j]; w.writes() && !w.Pending && w.End < op.Start {
+				core, s.blind[j] = []int{j, i}, true
+				break
+			}
+		}
+		if len(s.withSources(core)) == len(core) && s.fails(core) {
+			if s.fails(core[len(core)-1:]) {
+				return core[len(core)-1:]
+			}
+			return core
+		}
+		clear(s.blind)
+	}
+	return nil
 }
 
 // reduce drops ever smaller runs of a core's operations for as long as the rest fails.
@@ -67,38 +106,7 @@ type shrinker struct {
 	History
 	ctx     context.Context
 	writers map[Value]*writers
-}
-
-// writers are the operations that store one value, ascending.
-type writers struct {
-	pending   []int
-	completed []int
-	latestEnd []int64 // of completed, up to each place
-}
-
-func newShrinker(ctx context.Context, h History) *shrinker {
-	s := &shrinker{History: h, ctx: ctx, writers: map[Value]*writers{}}
-	for i := range h.Ops {
-		op := &h.Ops[i]
-		if !op.writes() {
-			continue
-		}
-		w := s.writers[op.Value]
-		if w == nil {
-			w = &writers{}
-			s.writers[op.Value] = w
-		}
-		if op.Pending {
-			w.pending = append(w.pending, i)
-			continue
-		}
-		end := op.End
-		if n := len(w.latestEnd); n > 0 {
-			end = max(end, w.latestEnd[n-1])
-		}
-		w.completed, w.latestEnd = append(w.completed, i), append(w.latestEnd, end)
-	}
-	return s
+	blind   map[int]bool // cas operations of the core that count as plain writes
 }
 
 // window returns a core that fails: the last operations of the prefix, and those still running then.
@@ -123,7 +131,7 @@ func (s *shrinker) fails(core []int) bool {
 	part := History{Initial: s.Initial}
 	for _, i := range s.withSources(core) {
 		op := s.Ops[i]
-		if _, inCore := slices.BinarySearch(core, i); !inCore {
+		if _, inCore := slices.BinarySearch(core, i); !inCore || s.blind[i] {
 			op.Kind = Write
 		}
 		part.Ops = append(part.Ops, op)
@@ -131,94 +139,6 @@ func (s *shrinker) fails(core []int) bool {
 	// A hard question is not worth the wait: the operations in doubt just stay.
 	quick := standard
 	quick.maxWidth, quick.maxBytes = 64, standard.maxBytes/8
+	quick.looksForLone = false
 	return check(s.ctx, part, quick).Verdict == Violated
-}
-
-// withSources adds to core each operation that could have given one of its reads or cas operations
-// its value.
-func (s *shrinker) withSources(core []int) []int {
-	chosen := make(map[int]bool, len(core))
-	var byEnd []*Op
-	for _, i := range core {
-		chosen[i] = true
-		if !s.Ops[i].Pending {
-			byEnd = append(byEnd, &s.Ops[i])
-		}
-	}
-	slices.SortFunc(byEnd, func(a, b *Op) int { return cmp.Compare(a.End, b.End) })
-	past := newShadow()
-	for _, i := range core {
-		op := &s.Ops[i]
-		for ; len(byEnd) > 0 && byEnd[0].End < op.Start; byEnd = byEnd[1:] {
-			past.add(byEnd[0])
-		}
-		if !op.observes() {
-			continue
-		}
-		for _, v := range []Value{op.seen(), Unknown} {
-			if w := s.writers[v]; w != nil {
-				s.chooseSources(chosen, w, op, past.over(op.seen()))
-			}
-		}
-	}
-	return slices.Sorted(maps.Keys(chosen))
-}
-
-// chooseSources picks those of w that start before observer ends, and do not end before the tick since.
-func (s *shrinker) chooseSources(chosen map[int]bool, w *writers, observer *Op, since int64) {
-	end := observer.End
-	if observer.Pending {
-		end = forever
-	}
-	for _, i := range w.pending {
-		if s.Ops[i].Start <= end {
-			chosen[i] = true
-		}
-	}
-	started, _ := slices.BinarySearchFunc(w.completed, end, func(i int, end int64) int {
-		if s.Ops[i].Start <= end {
-			return -1
-		}
-		return 1
-	})
-	for k := started - 1; k >= 0 && w.latestEnd[k] >= since; k-- {
-		if source := &s.Ops[w.completed[k]]; source.End >= since {
-			chosen[w.completed[k]] = true
-			if source.End < observer.Start {
-				since = max(since, source.Start)
-			}
-		}
-	}
-}
-
-// shadow sums up some finished operations. A write that ended before one of them began is known to be
-// overwritten, unless that one is a read of the same value.
-type shadow struct {
-	write, read, otherRead int64 // the latest starts; otherRead's value is not readValue
-	readValue              Value
-}
-
-func newShadow() shadow {
-	return shadow{write: math.MinInt64, read: math.MinInt64, otherRead: math.MinInt64}
-}
-
-func (s *shadow) add(op *Op) {
-	switch {
-	case op.writes():
-		s.write = max(s.write, op.Start)
-	case op.Value == s.readValue:
-		s.read = max(s.read, op.Start)
-	case op.Start > s.read:
-		s.otherRead, s.read, s.readValue = s.read, op.Start, op.Value
-	default:
-		s.otherRead = max(s.otherRead, op.Start)
-	}
-}
-
-// over returns the tick before which a write of v must have ended to be known overwritten.
-func (s *shadow) over(v Value) int64 {
-	if v == s.readValue {
-		return max(s.write, s.otherRead)
-	}
-	return max(s.write, s.read)
 }
