@@ -91,7 +91,9 @@ func Find(name string) (Entry, bool) {
 
 //go:embed aravind.go attempts.go attiya_welch.go bakery.go dekker.go dijkstra.go fair.go fast.go huang.go
 //go:embed manna_pnueli.go mcs.go one_bit.go peterson.go shared.go spin.go styer.go szymanski.go three_bit.go tournament.go
-var files embed.FS
+var embedded embed.FS
+
+var files = source.Embed(embedded)
 
 // Source gives the Go code of the lock, followed by the code that it shares
 // with others. It is empty for a lock from outside this package.

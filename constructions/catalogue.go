@@ -160,7 +160,9 @@ func FindObject(name string) (ObjectEntry, bool) {
 }
 
 //go:embed bits.go digits.go gossip.go readers.go shared.go simpson.go stamps.go towers.go treiber.go writers.go
-var files embed.FS
+var embedded embed.FS
+
+var files = source.Embed(embedded)
 
 // Source gives the Go code of the construction, followed by the code that it
 // shares with others. It is empty for a construction from outside this package.

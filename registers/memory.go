@@ -1,6 +1,7 @@
 package registers
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/flicker-testbed/flicker/internal/program"
@@ -93,10 +94,7 @@ func (m *Memory) declare(spec Spec, index int, options []Option) Int {
 // Bound is the largest value of a ticket: 2n, unless the test sets another.
 // See [Bounded].
 func (m *Memory) Bound() int {
-	if shared := m.shared(); shared.Bound == 0 {
-		return 2 * shared.N
-	}
-	return m.shared().Bound
+	return cmp.Or(m.shared().Bound, program.DefaultBound(m.shared().N))
 }
 
 // Private declares a variable of which each process has its own copy. Use one

@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/flicker-testbed/flicker/internal/report"
 )
 
 type exitStatus int
@@ -34,7 +37,8 @@ func run() exitStatus {
 
 	var a app
 	if err := newRootCommand(&a).ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "flicker:", err)
+		// cobra puts its suggestions on lines of their own.
+		fmt.Fprintln(os.Stderr, "flicker:", report.Printable(strings.Join(strings.Fields(err.Error()), " ")))
 		return exitBadInput
 	}
 	return a.status
@@ -42,14 +46,23 @@ func run() exitStatus {
 
 func newRootCommand(a *app) *cobra.Command {
 	root := &cobra.Command{
-		Use:           "flicker",
-		Short:         "Test concurrent algorithms on safe, regular and atomic registers",
+		Use:   "flicker",
+		Short: "Test concurrent algorithms on safe, regular and atomic registers",
+		Long: `Test concurrent algorithms on safe, regular and atomic registers, where a read that overlaps a
+write may return the old value, the new one, or garbage.
+
+Exit status: 0 nothing violated, 1 violated, 2 bad input, 3 undecided.`,
+		Example: `  flicker sample peterson
+  flicker check bakery
+  flicker survey
+  flicker register mwmr-from-safe-bits`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	cobra.EnableCommandSorting = false
 	for _, newCommand := range []func(*app) *cobra.Command{
-		// one line for each command
-		newHistoryCommand,
+		newListCommand, newSampleCommand, newCheckCommand, newReplayCommand, newSurveyCommand, newWeakestCommand,
+		newCostCommand, newRegisterCommand, newObjectCommand, newHistoryCommand,
 	} {
 		root.AddCommand(newCommand(a))
 	}

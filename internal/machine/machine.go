@@ -74,6 +74,7 @@ func (c Config) validate() error {
 type Machine struct {
 	Config
 	Declared []*program.Register
+	Bounded  bool // results speak only of runs within a bound
 
 	program       program.Program
 	cells         []cell
@@ -96,7 +97,7 @@ func New(p program.Program, config Config) (*Machine, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.Declared, m.shortCritical = memory.Registers, memory.ShortCritical
+	m.Declared, m.Bounded, m.shortCritical = memory.Registers, memory.Bounded, memory.ShortCritical
 	if err := m.checkNames(); err != nil {
 		return nil, err
 	}
@@ -184,11 +185,6 @@ func (m *Machine) Arrays() []string {
 		}
 	}
 	return names
-}
-
-// Bounded reports whether results speak only of runs within a bound.
-func (m *Machine) Bounded() bool {
-	return slices.ContainsFunc(m.Declared, func(r *program.Register) bool { return r.Bounded })
 }
 
 // SemanticsOf gives the semantics of a register.

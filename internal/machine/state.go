@@ -1,6 +1,8 @@
 package machine
 
 import (
+	"slices"
+
 	"github.com/flicker-testbed/flicker/internal/program"
 	"github.com/flicker-testbed/flicker/registers"
 )
@@ -87,4 +89,22 @@ func (s *State) Forwarded(process int, register int32) (value int, ok bool) {
 		}
 	}
 	return 0, false
+}
+
+// Clone gives a copy that later steps leave alone.
+func (s *State) Clone() *State {
+	clone := &State{machine: s.machine, Values: slices.Clone(s.Values), Crashed: s.Crashed}
+	for _, p := range s.Processes {
+		p.Buffer, p.Owed = slices.Clone(p.Buffer), slices.Clone(p.Owed)
+		clone.Processes = append(clone.Processes, p)
+	}
+	return clone
+}
+
+// Equal reports whether two states are the same to the rules.
+func (s *State) Equal(other *State) bool {
+	return s.Crashed == other.Crashed && slices.Equal(s.Values, other.Values) &&
+		slices.EqualFunc(s.Processes, other.Processes, func(a, b Process) bool {
+			return a.Action == b.Action && a.Phase == b.Phase && slices.Equal(a.Buffer, b.Buffer) && slices.Equal(a.Owed, b.Owed)
+		})
 }

@@ -60,11 +60,15 @@ type Options struct {
 	Fences   []Site // a fence follows each write on these lines
 }
 
+// DefaultBound is the largest ticket of n processes where the user names none.
+func DefaultBound(n int) int { return 2 * n }
+
 // Memory collects the declarations of one run.
 type Memory struct {
 	Options
 	Registers     []*Register
 	ShortCritical bool
+	Bounded       bool // some register is, be it a built one
 
 	privates []int
 	body     Body
@@ -95,7 +99,7 @@ func (m *Memory) Adopt(r *Register) {
 	case r.Initial < r.Min || r.Initial > r.Max:
 		Fail("%s starts at %d, outside its range %d..%d", r.Name, r.Initial, r.Min, r.Max)
 	}
-	r.memory = m
+	r.memory, m.Bounded = m, m.Bounded || r.Bounded
 }
 
 // Declare adds a register.

@@ -34,7 +34,7 @@ type Process struct {
 // Sentinels that unwind the user's stack.
 type (
 	abandon   struct{}
-	passBound struct{ register int32 }
+	passBound struct{}
 )
 
 // Run runs the process until it ends, which gives its last action and effect,
@@ -44,7 +44,7 @@ func (p *Process) Run() (last Action, previous Effect, ended bool) {
 		switch r := recover().(type) {
 		case nil, abandon:
 		case passBound:
-			last = Action{Kind: Stopped, Register: r.register}
+			last = Action{Kind: Stopped}
 		default:
 			last, p.fault = Action{Kind: Faulted}, asError(r)
 		}
@@ -212,7 +212,7 @@ func (p *Process) CheckWrite(r *Register, value int) {
 	case r.Writers>>p.id&1 == 0 || r.memory != p.memory:
 		p.refuseAccess(r, "write")
 	case value > r.Max && r.Bounded:
-		panic(passBound{r.index})
+		panic(passBound{})
 	case value < r.Min || value > r.Max:
 		Fail("P%d writes %d to %s, outside its range %d..%d", p.id, value, r.Name, r.Min, r.Max)
 	}

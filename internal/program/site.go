@@ -1,6 +1,7 @@
 package program
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"reflect"
@@ -33,10 +34,13 @@ func ParseSite(text string) (Site, error) {
 	return Site{File: file, Line: line}, nil
 }
 
-// Same reports whether two sites are one line, whatever folder they name.
-func (s Site) Same(other Site) bool {
-	return s.Line == other.Line && path.Base(s.File) == path.Base(other.File)
+// Compare orders sites by file and line, whatever folder they name.
+func (s Site) Compare(other Site) int {
+	return cmp.Or(cmp.Compare(path.Base(s.File), path.Base(other.File)), cmp.Compare(s.Line, other.Line))
 }
+
+// Same reports whether Compare finds two sites to be one line.
+func (s Site) Same(other Site) bool { return s.Compare(other) == 0 }
 
 var (
 	thisPackage      = reflect.TypeFor[Site]().PkgPath()

@@ -14,17 +14,20 @@ const (
 	GradeUndecided Grade = "undecided"
 )
 
-// Lock is a lock sampled, checked or replayed. A replay has neither Sampled nor Searched.
+// Lock is a lock sampled, checked or replayed.
 type Lock struct {
 	Algorithm string `json:"algorithm"`
 	Model
 	Findings
-	*Sampled
-	*Searched
 	Grade Grade `json:"grade,omitempty"` // from a search for its three properties
 	// Overtaken is the most times that a process which has finished its doorway
 	// is overtaken by processes that began later.
 	Overtaken *Count `json:"overtaken,omitempty"`
+}
+
+// Identity implements Tested.
+func (l *Lock) Identity() Identity {
+	return Identity{Kind: KindLock, Name: l.Algorithm, Model: l.Model}
 }
 
 // Columns lists the memory models of a survey. Those after "atomic" are atomic
@@ -53,10 +56,11 @@ type Accesses struct {
 	Remote int `json:"remote"`
 }
 
-// Cost is what a lock spends, on atomic registers.
+// Cost is what a lock spends.
 type Cost struct {
 	Algorithm string `json:"algorithm"`
 	N         int    `json:"n"`
+	Heading   string `json:"-"`
 	// Entry and Exit are the most over the processes, each running alone from
 	// the start. They are nil if none gets through alone.
 	Entry *Accesses `json:"entry"`
@@ -84,6 +88,14 @@ type Weakest struct {
 	Bounded    bool         `json:"bounded"`
 	Notes      []string     `json:"notes,omitempty"`
 	Warnings   []string     `json:"warnings,omitempty"`
+}
+
+// Outcome is Incomplete if a limit cut the search short.
+func (w *Weakest) Outcome() Outcome {
+	if w.Complete {
+		return Passed
+	}
+	return Incomplete
 }
 
 // Assignment is one minimal memory: a Need for each register or, under tso, for each fence.

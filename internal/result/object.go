@@ -6,25 +6,15 @@ import (
 	"github.com/flicker-testbed/flicker/history"
 )
 
-// Workload is what the processes of a register or another object do. Writers
-// are the first processes, and readers the rest.
-type Workload struct {
-	Writers int `json:"writers,omitempty"`
-	Readers int `json:"readers,omitempty"`
-	Ops     int `json:"ops"`              // for each process
-	Values  int `json:"values,omitempty"` // a register holds 0..Values-1
-}
-
 // Operations is what the results of registers and of other objects share.
 // Properties has linearizability and, from a search or under crashes,
-// wait-freedom. A replay has neither Sampled nor Searched.
+// wait-freedom.
 type Operations struct {
 	Model
 	Workload
 	Findings
-	*Sampled
-	*Searched
 	Exhaustive  bool `json:"exhaustive"`  // every schedule was covered
+	Cut         bool `json:"-"`           // a limit ended the work early
 	Histories   int  `json:"histories"`   // graded; from a search, each is distinct
 	Overlapping int  `json:"overlapping"` // those in which two operations overlap
 
@@ -50,6 +40,8 @@ type Register struct {
 	Operations
 	// History has that grade: that of the linearizability counterexample, if there is one.
 	History history.History `json:"-"`
+	// Explanation says why History is not atomic.
+	Explanation history.Explanation `json:"-"`
 	// Verdict is how the grade compares with the claim.
 	Verdict Outcome `json:"-"`
 }
@@ -66,4 +58,14 @@ type Object struct {
 	// History is that of the linearizability counterexample, if there is one.
 	History       []porcupine.Operation `json:"-"`
 	Specification porcupine.Model       `json:"-"`
+}
+
+// Identity implements Tested.
+func (r *Register) Identity() Identity {
+	return Identity{Kind: KindRegister, Name: r.Construction, Model: r.Model, Workload: r.Workload}
+}
+
+// Identity implements Tested.
+func (o *Object) Identity() Identity {
+	return Identity{Kind: KindObject, Name: o.Object, Model: o.Model, Workload: o.Workload}
 }

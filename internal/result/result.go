@@ -3,6 +3,8 @@
 package result
 
 import (
+	"maps"
+	"slices"
 	"strconv"
 
 	"github.com/flicker-testbed/flicker/internal/trace"
@@ -43,6 +45,14 @@ func (c Count) String() string {
 	return strconv.Itoa(int(c))
 }
 
+// Max gives the larger of two counts.
+func (c Count) Max(other Count) Count {
+	if c == Unbounded || other == Unbounded {
+		return Unbounded
+	}
+	return max(c, other)
+}
+
 // MarshalJSON gives a number, or "unbounded".
 func (c Count) MarshalJSON() ([]byte, error) {
 	if c == Unbounded {
@@ -51,25 +61,14 @@ func (c Count) MarshalJSON() ([]byte, error) {
 	return []byte(c.String()), nil
 }
 
-// Model is the settings of a run, by name.
-type Model struct {
-	N         int      `json:"n"`
-	Registers string   `json:"registers"`          // the default semantics, or tso
-	Set       []string `json:"set,omitempty"`      // NAME=SEMANTICS
-	BuiltBy   string   `json:"built_by,omitempty"` // the construction under a lock's registers
-	Buffer    int      `json:"buffer,omitempty"`
-	Fences    []string `json:"fences,omitempty"` // FILE:LINE
-	Crashes   int      `json:"crashes,omitempty"`
-	Bound     int      `json:"bound,omitempty"` // set wherever the result is bounded
-	Untimed   bool     `json:"untimed,omitempty"`
-	Blocking  string   `json:"blocking,omitempty"` // empty for none
-}
-
-// Findings is what every sampled or searched result has.
+// Findings is what every result has. That of a replay has neither Sampled nor Searched.
 type Findings struct {
 	Bounded    bool                       `json:"bounded"`
 	Properties map[trace.Property]Verdict `json:"properties"`
 	Fault      string                     `json:"fault,omitempty"`
+	Empty      bool                       `json:"empty,omitempty"` // nobody entered, or no operations overlapped, so a pass shows nothing
+	*Sampled
+	*Searched
 	// Counterexample is the first of Counterexamples, which has one for each
 	// violated property and one for a fault, the gravest first.
 	Counterexample  *trace.Trace   `json:"counterexample,omitempty"`
@@ -82,16 +81,18 @@ type Findings struct {
 
 // Outcome is Failed after a violation or fault, and Incomplete if something is undecided.
 func (f *Findings) Outcome() Outcome {
-	outcome := Passed
-	for _, verdict := range f.Properties {
-		if verdict == Violated || f.Fault != "" {
-			return Failed
-		}
-		if verdict == Undecided {
-			outcome = Incomplete
-		}
+	switch {
+	case f.Fault != "" || f.HasVerdict(Violated):
+		return Failed
+	case f.HasVerdict(Undecided):
+		return Incomplete
 	}
-	return outcome
+	return Passed
+}
+
+// HasVerdict reports whether some property has this verdict.
+func (f *Findings) HasVerdict(verdict Verdict) bool {
+	return slices.Contains(slices.Collect(maps.Values(f.Properties)), verdict)
 }
 
 // Sampled is what sampling covered.
@@ -109,3 +110,13 @@ type Sampled struct {
 type Searched struct {
 	States int `json:"states"`
 }
+
+// Tested is a *Lock, a *Register or an *Object.
+type Tested interface {
+	Outcome() Outcome
+	Found() *Findings
+	Identity() Identity
+}
+
+// Found gives the findings themselves, whatever they are embedded in.
+func (f *Findings) Found() *Findings { return f }

@@ -17,6 +17,9 @@ type Shape struct {
 	Crashes   int
 }
 
+// MeanSteps is about the mean length of a schedule.
+func (s Shape) MeanSteps() int { return (1 + s.Rounds) * s.Round * s.Processes }
+
 // Generator gives a gopter generator of Schedule values, with Shrinker attached.
 // It draws one number from gopter's source, and the rest from that.
 func Generator(shape Shape) gopter.Gen {

@@ -5,6 +5,7 @@ package schedule
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/flicker-testbed/flicker/internal/machine"
 )
@@ -67,4 +68,28 @@ func Exactly(steps []Taken) Schedule {
 		}
 	}
 	return s
+}
+
+// Within gives the first bursts, up to the one that reaches so many steps.
+func (s Schedule) Within(steps int) Schedule {
+	for i, b := range s {
+		if steps -= b.Steps; steps <= 0 {
+			return s[:i+1]
+		}
+	}
+	return s
+}
+
+// Simpler orders runs for a reader: by steps, then by switches, then by unusual choices.
+func Simpler(a, b []Taken) bool {
+	measure := func(steps []Taken) []int {
+		switches, choices := 0, 0
+		for i, step := range steps {
+			if choices += min(step.Choice, 1); i > 0 && step.Actor != steps[i-1].Actor {
+				switches++
+			}
+		}
+		return []int{len(steps), switches, choices}
+	}
+	return slices.Compare(measure(a), measure(b)) < 0
 }

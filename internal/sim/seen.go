@@ -34,7 +34,7 @@ type Call struct {
 	Process, Choice int
 	Result          int
 	Start, End      int // steps of the run; End is 0 until it returns
-	Accesses        int
+	Accesses, Steps int // its own, after the invocation
 }
 
 func (s *Seen) forget() {
@@ -54,6 +54,11 @@ func (s *Simulator) observe(process int, done program.Action, input int, c *coro
 		call := &s.Calls[s.open[process]]
 		if done.Kind.Accesses() {
 			call.Accesses++
+		}
+		if done.Kind == program.Write {
+			call.Steps += s.Machine.WriteSteps(done.Register)
+		} else if done.Kind != program.Invoke {
+			call.Steps++
 		}
 		if c.effect.Returned {
 			call.End, call.Result = len(s.Taken), c.effect.Result

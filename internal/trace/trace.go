@@ -28,7 +28,7 @@ type Trace struct {
 	Summary  string   `json:"summary"` // one sentence that says what went wrong
 	Steps    []Step   `json:"steps"`
 	// Loop is the index of the first step of the part that repeats for ever, or
-	// nil for a finite run. It is len(Steps) where nobody need ever move again.
+	// nil for a finite run.
 	Loop *int `json:"loop,omitempty"`
 
 	Processes int               `json:"-"`

@@ -1,0 +1,44 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/flicker-testbed/flicker/internal/catalogue"
+	"github.com/flicker-testbed/flicker/internal/result"
+)
+
+// namesOf gives completions for a kind, or for all with an empty one.
+func namesOf(kind result.Kind) (names []string) {
+	for _, entry := range catalogue.Entries() {
+		if kind == "" || entry.Kind == kind {
+			names = append(names, cobra.CompletionWithDesc(entry.Name, entry.Idea))
+		}
+	}
+	return names
+}
+
+func completeNames(kind result.Kind) cobra.CompletionFunc {
+	return func(cmd *cobra.Command, args []string, typed string) (names []string, _ cobra.ShellCompDirective) {
+		if cmd.ValidateArgs(append(args, typed)) == nil {
+			for _, name := range namesOf(kind) {
+				if strings.HasPrefix(name, typed) {
+					names = append(names, name)
+				}
+			}
+		}
+		return names, cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
+// oneArgument words the error with the command's own first example.
+func oneArgument(cmd *cobra.Command, args []string) error {
+	if len(args) == 1 {
+		return nil
+	}
+	_, noun, _ := strings.Cut(cmd.Use, " ")
+	example, _, _ := strings.Cut(strings.TrimSpace(cmd.Example), "\n")
+	return fmt.Errorf("%s takes one %s, and was given %d; for example: %s", cmd.Name(), noun, len(args), example)
+}

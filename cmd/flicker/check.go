@@ -1,0 +1,50 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/flicker-testbed/flicker/internal/catalogue"
+	"github.com/flicker-testbed/flicker/internal/result"
+)
+
+func newCheckCommand(a *app) *cobra.Command {
+	var (
+		model result.Model
+		asked propertyFlag
+		w     work
+		out   output
+	)
+	cmd := &cobra.Command{
+		Use:   "check LOCK",
+		Short: "Prove or refute a lock on every schedule and every flicker",
+		Long: `Search every state that a lock can reach, for mutual-exclusion, deadlock-freedom,
+starvation-freedom, exit-completes and, if it has a doorway, fcfs. Each violation is run again on
+the real code and shown as a timeline. A limit or Ctrl-C leaves the rest undecided.`,
+		Example: `  flicker check bakery
+  flicker check dekker --registers regular --save starves.json
+  flicker check peterson --set turn=atomic
+  flicker check peterson --registers tso --property mutual-exclusion`,
+		Args:              oneArgument,
+		ValidArgsFunction: completeNames(result.KindLock),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			lock, err := catalogue.Lock(args[0], model, asked.properties()...)
+			if err != nil {
+				return err
+			}
+			tested, err := do(cmd, &w, func(ctx context.Context) (result.Tested, error) { return lock.Search(ctx, w.limits) })
+			if err != nil {
+				return err
+			}
+			return out.finish(a, cmd, tested, "")
+		},
+	}
+	addModelFlags(cmd, &model, "safe")
+	addBlockingFlag(cmd, &model)
+	asked.add(cmd, "check only the property `NAME`; repeatable (default all)")
+	w.addSearchFlags(cmd)
+	out.addJSONFlag(cmd)
+	out.addSaveFlag(cmd, "save")
+	return cmd
+}

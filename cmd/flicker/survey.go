@@ -1,0 +1,65 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/flicker-testbed/flicker/internal/catalogue"
+	"github.com/flicker-testbed/flicker/internal/report"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/verify"
+)
+
+var surveyFormats = map[string]func(io.Writer, []result.SurveyRow) error{
+	"": report.Survey, "text": report.Survey, "markdown": report.SurveyMarkdown, "csv": report.SurveyCSV,
+}
+
+func newSurveyCommand(a *app) *cobra.Command {
+	var (
+		model  result.Model
+		format string
+		w      work
+		out    output
+	)
+	cmd := &cobra.Command{
+		Use:   "survey [LOCK...]",
+		Short: "Show which locks survive which registers",
+		Long: `Grade locks on safe, regular and atomic registers, and under the three blocking models.
+With no names it grades the whole catalogue, in which a lock for two processes ignores -n.
+--max-states holds for each cell; --max-memory and --timeout hold for the whole survey.`,
+		Example: `  flicker survey
+  flicker survey peterson dekker bakery --format markdown
+  flicker survey filter knuth -n 4 --max-states 1000000
+  flicker survey --shard 2/4 --json`,
+		ValidArgsFunction: completeNames(result.KindLock),
+		RunE: func(cmd *cobra.Command, names []string) error {
+			if out.json && format != "" {
+				return errors.New("--json and --format cannot be used together")
+			}
+			locks, err := catalogue.Surveyed(names, model, w.sampling.Shard)
+			if err != nil {
+				return err
+			}
+			rows, err := do(cmd, &w, func(ctx context.Context) ([]result.SurveyRow, error) { return verify.Survey(ctx, locks, w.limits) })
+			if err != nil {
+				return err
+			}
+			for _, row := range rows {
+				if len(row.Undecided) > 0 {
+					a.status = exitUndecided
+				}
+			}
+			return printRows(cmd, &out, rows, surveyFormats[format])
+		},
+	}
+	addProcessFlag(cmd, &model)
+	addCodeFlags(cmd, &model)
+	oneOf(cmd, &format, "format", "print the table in this `FORM`: text, markdown or csv (default text)", "text", "markdown", "csv")
+	w.addSearchFlags(cmd)
+	w.addShardFlag(cmd)
+	out.addJSONFlag(cmd)
+	return cmd
+}

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/flicker-testbed/flicker/internal/catalogue"
+	"github.com/flicker-testbed/flicker/internal/report"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/verify"
+)
+
+func newWeakestCommand(a *app) *cobra.Command {
+	var (
+		model   result.Model
+		asked   propertyFlag
+		sampled bool
+		w       work
+		out     output
+	)
+	cmd := &cobra.Command{
+		Use:   "weakest LOCK",
+		Short: "Find which registers must be strong, or where fences are needed",
+		Long: `Find every minimal choice of safe, regular and atomic for a lock's registers that keeps the grade
+it has on atomic ones. Under tso, find every minimal set of lines after which a fence is needed.`,
+		Example: `  flicker weakest peterson
+  flicker weakest dekker --property mutual-exclusion
+  flicker weakest peterson --registers tso
+  flicker weakest filter -n 5 --sample`,
+		Args:              oneArgument,
+		ValidArgsFunction: completeNames(result.KindLock),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if model.Registers != "" && model.Registers != "safe" && model.Registers != "tso" {
+				return errors.New("weakest chooses each register's kind itself, from safe up; --registers tso asks for fences instead")
+			}
+			var sampling *verify.Sampling
+			if sampled {
+				sampling = &w.sampling
+			} else if err := refuseUnused(cmd, "needs --sample", "runs", "seed"); err != nil {
+				return err
+			}
+			lock, err := catalogue.Lock(args[0], model, asked.properties()...)
+			if err != nil {
+				return err
+			}
+			weakest, err := do(cmd, &w, func(ctx context.Context) (*result.Weakest, error) { return lock.Weakest(ctx, w.limits, sampling) })
+			if err != nil {
+				return err
+			}
+			a.status = exitStatus(weakest.Outcome())
+			return printAs(cmd, &out, weakest, report.Weakest)
+		},
+	}
+	addProcessFlag(cmd, &model)
+	oneOf(cmd, &model.Registers, "registers", "with the `KIND` tso, look for fences", memoryModels...)
+	addCodeFlags(cmd, &model)
+	addBufferAndCrashFlags(cmd, &model)
+	addBlockingFlag(cmd, &model)
+	asked.add(cmd, "keep the property `NAME` and not the grade; repeatable")
+	cmd.Flags().BoolVar(&sampled, "sample", false, "sample each candidate for mutual exclusion, in place of a proof")
+	w.addSamplingFlags(cmd)
+	w.addSearchFlags(cmd)
+	out.addJSONFlag(cmd)
+	return cmd
+}

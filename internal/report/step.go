@@ -1,0 +1,72 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/trace"
+)
+
+// action words what a step does.
+func action(s trace.Step) string {
+	switch s.Kind {
+	case trace.Start:
+		return "starts its entry"
+	case trace.Leave:
+		return "leaves"
+	case trace.Read:
+		return fmt.Sprintf("reads %s = %s", s.Register, s.Text)
+	case trace.Write, trace.WriteBegin:
+		return fmt.Sprintf("writes %s := %s", s.Register, s.Text)
+	case trace.WriteMiddle:
+		return fmt.Sprintf("%s is now %s", s.Register, s.Holds)
+	case trace.WriteEnd:
+		if s.Stored != nil {
+			return fmt.Sprintf("done, leaving %s = %s", s.Register, s.Holds)
+		}
+		return "done"
+	case trace.Update:
+		return fmt.Sprintf("updates %s: %s → %s", s.Register, s.Text, s.Holds)
+	case trace.Buffer:
+		return fmt.Sprintf("buffers %s := %s", s.Register, s.Text)
+	case trace.Drain:
+		return fmt.Sprintf("%s := %s reaches memory", s.Register, s.Text)
+	case trace.Fence:
+		return "passes a fence"
+	case trace.Delay:
+		return "ends its delay"
+	case trace.Invoke:
+		return "calls " + s.Text
+	}
+	return "CRASHES"
+}
+
+// oddity words what is special about an access, or gives "".
+func oddity(s trace.Step) string {
+	var writes []string
+	for _, w := range s.Overlaps {
+		writes = append(writes, fmt.Sprintf("P%d's write of %s", w.Process, w.Text))
+	}
+	switch {
+	case s.Saw == trace.SawGarbage:
+		return "flickers: garbage, during " + result.List(writes)
+	case s.Saw != "":
+		return fmt.Sprintf("flickers: the %s value, during %s", s.Saw, result.List(writes))
+	case s.Forwarded:
+		return "from its own buffer"
+	case s.Kind == trace.WriteBegin && len(writes) > 0:
+		return "overlaps " + result.List(writes)
+	}
+	return ""
+}
+
+// outcome words where a step leaves its process, or gives "".
+func outcome(s trace.Step) string {
+	if s.Event == trace.Returns && s.Result != "" {
+		return "returns " + s.Result
+	}
+	return map[trace.Event]string{
+		trace.EndsDoorway: "(doorway ends)", trace.Enters: "CRITICAL SECTION", trace.Rests: "(in its remainder)",
+		trace.Returns: "returns", trace.Stops: "STOPS at the bound", trace.Faults: "FAULT",
+	}[s.Event]
+}

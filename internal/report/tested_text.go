@@ -1,0 +1,176 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/trace"
+)
+
+// Text prints a result: its verdicts, what was covered, and each counterexample as a timeline.
+func Text(w io.Writer, tested result.Tested) error {
+	var t text
+	found := tested.Found()
+	t.line("%s", tested.Identity())
+	t.blank()
+	t.table("  ", verdicts(tested))
+	if covered := coverage(tested); covered != "" {
+		t.blank()
+		t.wrap("  ", covered)
+	}
+	t.remarks(found.Warnings, found.Notes)
+	for i, run := range found.Counterexamples {
+		t.blank()
+		if i > 0 && isSameRun(run, found.Counterexamples[i-1]) {
+			t.line("%s: the same run.", title(run))
+			continue
+		}
+		t.line("%s:", title(run))
+		t.blank()
+		t.timeline(run)
+		t.blank()
+		if register, ok := tested.(*result.Register); ok && run.Property == trace.Linearizability && register.Explanation.Sentence != "" {
+			t.explanation(register.Explanation)
+		} else {
+			t.wrap("  ", run.Summary)
+		}
+	}
+	return t.writeTo(w)
+}
+
+func (t *text) explanation(e history.Explanation) { _ = History(t, e) } // a text takes any write
+
+func isSameRun(a, b *trace.Trace) bool { return len(a.Steps) == len(b.Steps) && a.Summary == b.Summary }
+
+func title(run *trace.Trace) string {
+	steps := result.Plural(len(run.Steps), "step")
+	switch {
+	case run.Property == trace.Fault:
+		return "The code faults after " + steps
+	case run.Loop != nil:
+		return fmt.Sprintf("%s is violated by %s and a loop of %d", run.Property, result.Plural(*run.Loop, "step"), len(run.Steps)-*run.Loop)
+	}
+	return fmt.Sprintf("%s is violated in %s", run.Property, steps)
+}
+
+var gradeMeanings = map[result.Grade]string{
+	result.GradeX: "no mutual exclusion", result.GradeM: "mutual exclusion only",
+	result.GradeD: "mutual exclusion and deadlock-freedom", result.GradeS: "mutual exclusion and starvation-freedom",
+}
+
+var propertyOrder = append([]trace.Property{trace.Linearizability, trace.WaitFreedom}, trace.LockProperties...)
+
+// verdicts gives rows of a name and what was found of it.
+func verdicts(tested result.Tested) (rows [][]string) {
+	found := tested.Found()
+	add := func(name, format string, args ...any) {
+		rows = append(rows, []string{name, fmt.Sprintf(format, args...)})
+	}
+	if found.Fault != "" {
+		add("FAULT", "%s", found.Fault)
+	}
+	for _, property := range propertyOrder {
+		switch verdict := found.Properties[property]; {
+		case verdict == result.Violated:
+			add(string(property), "VIOLATED")
+		case verdict == result.Holds && found.Bounded && tested.Identity().Kind == result.KindLock:
+			add(string(property), "holds (bounded)")
+		case verdict == result.NotFound:
+			add(string(property), "no violation found")
+		case verdict != "" && verdict != result.Skipped:
+			add(string(property), "%s", verdict)
+		}
+	}
+	switch r := tested.(type) {
+	case *result.Lock:
+		if r.Overtaken != nil {
+			add("most overtakings", "%s", r.Overtaken)
+		}
+		if r.Grade != "" {
+			add("grade", "%s", strings.TrimSuffix(string(r.Grade)+": "+gradeMeanings[r.Grade], ": "))
+		}
+	case *result.Register:
+		add("grade", "%s", registerGrade(r))
+		rows = append(rows, costs(&r.Operations)...)
+	case *result.Object:
+		rows = append(rows, costs(&r.Operations)...)
+	}
+	return rows
+}
+
+func registerGrade(r *result.Register) string {
+	switch {
+	case r.Claim == "":
+		return r.Grade + " (nothing is claimed on this base)"
+	case r.Claim == r.Grade:
+		return r.Grade + ", as claimed"
+	}
+	return fmt.Sprintf("%s (the claim is %s)", r.Grade, r.Claim)
+}
+
+func costs(r *result.Operations) [][]string {
+	rows := [][]string{{"base", fmt.Sprintf("%s, %s", result.Plural(r.BaseRegisters, "register"), result.Plural(r.Bits, "bit"))}}
+	for _, c := range r.Costs {
+		cost := "an unbounded number of accesses"
+		if c.Accesses != result.Unbounded {
+			cost = fmt.Sprintf("at most %s in %s steps", result.Plural(int(c.Accesses), "access"), c.Steps)
+		}
+		if c.Steps == 1 {
+			cost = strings.TrimSuffix(cost, "s")
+		}
+		if r.Sampled != nil {
+			cost += ", in these runs"
+		}
+		rows = append(rows, []string{"each " + c.Operation, cost})
+	}
+	return rows
+}
+
+// coverage says what the verdicts rest on.
+func coverage(tested result.Tested) string {
+	sampled, searched := tested.Found().Sampled, tested.Found().Searched
+	var seen string
+	switch r := tested.(type) {
+	case *result.Lock:
+		if sampled != nil {
+			seen = result.Plural(r.CriticalSections, "critical section")
+		}
+	case *result.Register:
+		seen = histories(&r.Operations)
+	case *result.Object:
+		seen = histories(&r.Operations)
+	}
+	switch {
+	case searched != nil:
+		return strings.TrimSuffix("Searched "+result.Plural(searched.States, "state")+": "+seen, ": ") + "."
+	case sampled == nil:
+		return ""
+	}
+	which := fmt.Sprintf("seed %d", sampled.Seed)
+	if sampled.Shard != "" {
+		which += ", shard " + sampled.Shard
+	}
+	sentence := fmt.Sprintf("Sampled %s (%s): %s, %s, %s.", result.Plural(sampled.Runs, "run"), which,
+		result.Plural(sampled.Steps, "step"), result.Plural(sampled.OverlappingReads, "overlapping read"), seen)
+	if first := tested.Found().Counterexample; first == nil {
+		return sentence + " That is evidence, not a proof."
+	} else if sampled.ShrunkFrom > len(first.Steps) {
+		return fmt.Sprintf("%s The failure was shrunk from %s.", sentence, result.Plural(sampled.ShrunkFrom, "step"))
+	}
+	return sentence
+}
+
+func histories(r *result.Operations) string {
+	noun := "history"
+	if r.Searched != nil {
+		noun = "distinct history"
+	}
+	seen := fmt.Sprintf("%s, %s with operations that overlap", result.Plural(r.Histories, noun), result.Number(r.Overlapping))
+	if r.Exhaustive {
+		return "every schedule and flicker of this workload, and " + seen
+	}
+	return seen
+}

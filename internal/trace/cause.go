@@ -1,0 +1,53 @@
+package trace
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Cause tells of the steps that atomic registers would not allow, as a clause
+// that starts ", after"; or gives "" if there are none.
+func (t *Trace) Cause() string {
+	var causes []string
+	buffers := map[int][]Step{}
+	for i, step := range t.Steps {
+		var cause string
+		switch step.Kind {
+		case Buffer:
+			buffers[step.Process] = append(buffers[step.Process], step)
+		case Drain:
+			buffers[step.Process] = buffers[step.Process][1:]
+		case Read:
+			cause = t.oddRead(step, buffers)
+		case WriteEnd:
+			if step.Stored != nil {
+				cause = fmt.Sprintf("overlapping writes left %s in %s", step.Holds, step.Register)
+			}
+		}
+		if cause != "" {
+			causes = append(causes, fmt.Sprintf("%s (step %d)", cause, i+1))
+		}
+	}
+	switch len(causes) {
+	case 0:
+		return ""
+	case 1, 2:
+		return ", after " + strings.Join(causes, " and ")
+	}
+	return fmt.Sprintf(", after %d such steps as this: %s", len(causes), causes[len(causes)-1])
+}
+
+func (t *Trace) oddRead(step Step, buffers map[int][]Step) string {
+	read := fmt.Sprintf("P%d read %s from %s", step.Process, step.Text, step.Register)
+	if len(step.Overlaps) > 0 {
+		return fmt.Sprintf("%s during P%d's write of %s", read, step.Overlaps[0].Process, step.Overlaps[0].Text)
+	}
+	for other := range t.Processes {
+		at := slices.IndexFunc(buffers[other], func(w Step) bool { return w.Register == step.Register && w.Value != step.Value })
+		if other != step.Process && at >= 0 {
+			return fmt.Sprintf("%s while P%d's write of %s was still in its buffer", read, other, buffers[other][at].Text)
+		}
+	}
+	return ""
+}

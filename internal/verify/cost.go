@@ -1,0 +1,100 @@
+package verify
+
+import (
+	"context"
+
+	"github.com/flicker-testbed/flicker/internal/automaton"
+	"github.com/flicker-testbed/flicker/internal/budget"
+	"github.com/flicker-testbed/flicker/internal/explore"
+	"github.com/flicker-testbed/flicker/internal/machine"
+	"github.com/flicker-testbed/flicker/internal/program"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/sim"
+	"github.com/flicker-testbed/flicker/internal/trace"
+)
+
+// Cost counts what a lock spends.
+func (l *Lock) Cost(ctx context.Context, limits budget.Limits) (*result.Cost, error) {
+	c := &result.Cost{
+		Algorithm: l.identity.Name, N: l.N, Heading: l.identity.String(), Registers: len(l.machine.Declared), Bits: l.bits(), Bounded: l.machine.Bounded,
+	}
+	if c.Bounded {
+		c.Notes = append(c.Notes, l.boundNote())
+	}
+	err := l.simulate(func(simulator *sim.Simulator) error {
+		for process := range l.N {
+			if err := simulator.Begin(); err != nil {
+				return err
+			}
+			if entry, exit, passed := passAlone(simulator, process); passed {
+				c.Entry, c.Exit = dearer(c.Entry, entry), dearer(c.Exit, exit)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	most, err := l.mostRemote(ctx, limits)
+	if cut, isCut := budget.AsCut(err); isCut {
+		c.Warnings = append(c.Warnings, "The cost under contention is undecided, because "+cut.Reason+".")
+		return c, nil
+	}
+	c.Contended = &most
+	return c, err
+}
+
+func passAlone(s *sim.Simulator, process int) (entry, exit result.Accesses, passed bool) {
+	const longestPassage = 1_000_000
+	p := &s.Processes[process]
+	for range longestPassage {
+		if s.MustDrain(process) {
+			s.TryStep(machine.Drain.As(process))
+			continue
+		}
+		section := &entry
+		if p.Action.Section == program.Exit {
+			section = &exit
+		}
+		if p.Action.Kind.Accesses() && p.Phase == 0 {
+			if section.All++; s.Machine.Declared[p.Action.Register].Home != process {
+				section.Remote++
+			}
+		}
+		if stepped := s.TryStep(machine.Run.As(process)); !stepped || p.Action.Section == program.Remainder {
+			return entry, exit, stepped
+		}
+	}
+	return entry, exit, false
+}
+
+func dearer(sofar *result.Accesses, other result.Accesses) *result.Accesses {
+	if sofar != nil {
+		other = result.Accesses{All: max(sofar.All, other.All), Remote: max(sofar.Remote, other.Remote)}
+	}
+	return &other
+}
+
+func (l *Lock) mostRemote(ctx context.Context, limits budget.Limits) (result.Count, error) {
+	automata, err := automaton.Unfold(ctx, l.machine, l.effort())
+	if err != nil {
+		return 0, err
+	}
+	// Liveness needs what this needs: every state and every edge, collisions or not.
+	whole, err := l.with(l.Settings, trace.ExitCompletes)
+	if err != nil {
+		return 0, err
+	}
+	var space *explore.Space
+	if space, err = whole.explore(ctx, automata, limits, 0); err != nil {
+		return 0, err
+	}
+	switch {
+	case space.Cut != nil:
+		return 0, space.Cut
+	case space.Fault() != nil:
+		return 0, &budget.Cut{Reason: "a run reaches a fault"}
+	}
+	most, err := space.MostRemote(ctx)
+	return countOf(most), err
+}

@@ -1,0 +1,39 @@
+package verify
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/flicker-testbed/flicker/internal/program"
+	"github.com/flicker-testbed/flicker/internal/result"
+)
+
+// Declarations implements Subject.
+func (s *subject) Declarations() (declarations []result.Declaration) {
+	for _, array := range s.machine.Arrays() {
+		members := slices.DeleteFunc(slices.Clone(s.machine.Declared), func(r *program.Register) bool { return r.Array() != array })
+		d := result.Declaration{Name: array, Count: len(members), Min: members[0].Min, Max: members[0].Max}
+		for _, r := range members {
+			d.Min, d.Max = min(d.Min, r.Min), max(d.Max, r.Max)
+		}
+		trait := func(name string, has func(r *program.Register) bool) {
+			if !slices.ContainsFunc(members, func(r *program.Register) bool { return !has(r) }) {
+				d.Traits = append(d.Traits, name)
+			}
+		}
+		trait("one writer", func(r *program.Register) bool { return bits.OnesCount64(r.Writers) == 1 })
+		trait("one reader", func(r *program.Register) bool { return bits.OnesCount64(r.Readers) == 1 })
+		trait("read-modify-write", func(r *program.Register) bool { return r.ReadModifyWrite })
+		trait("bounded", func(r *program.Register) bool { return r.Bounded })
+		trait("local", func(r *program.Register) bool { return r.Home >= 0 })
+		declarations = append(declarations, d)
+	}
+	return declarations
+}
+
+func (s *subject) bits() (count int) {
+	for _, r := range s.machine.Declared {
+		count += bits.Len(uint(r.Size() - 1))
+	}
+	return count
+}

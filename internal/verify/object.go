@@ -1,0 +1,112 @@
+package verify
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/flicker-testbed/flicker/constructions"
+	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/program"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/sim"
+	"github.com/flicker-testbed/flicker/registers"
+)
+
+// NewObject makes a Subject of an object whose processes each make ops calls.
+func NewObject(name string, object constructions.Object, model porcupine.Model, settings Settings, ops int) (Subject, error) {
+	if object == nil || model.Init == nil || model.Step == nil && model.StepContext == nil {
+		return nil, fmt.Errorf("%s needs an object, and a model with Init and Step", name)
+	}
+	if err := checkOps(ops); err != nil {
+		return nil, err
+	}
+	spec := &objectSpec{object: name, model: model}
+	identity := result.Identity{Kind: result.KindObject, Name: name, Workload: result.Workload{Ops: ops}}
+	s, err := newSubject(identity, settings, func(m *registers.Memory) program.Body {
+		offered := object(m, settings.N, ops)
+		m.Require(len(offered) > 0 && !slices.ContainsFunc(offered, func(op constructions.Operation) bool { return op.Run == nil }),
+			"the object needs at least one operation, and each a Run")
+		for _, op := range offered[min(len(spec.calls), len(offered)):] { // only the first build adds any
+			spec.calls = append(spec.calls, op.Call)
+		}
+		return func(p *program.Process) {
+			p.RunOperations(ops, len(offered), func(choice int) int { return offered[choice].Run((*registers.Process)(p)) })
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &operations{subject: s, spec: spec}, nil
+}
+
+type objectSpec struct {
+	object string
+	model  porcupine.Model
+	calls  []constructions.Call // by choice
+}
+
+func (o *objectSpec) history(calls []sim.Call) []porcupine.Operation {
+	var last int64
+	for _, call := range calls {
+		start, end := ticks(call)
+		last = max(last, start, end)
+	}
+	ops := make([]porcupine.Operation, len(calls))
+	for i, call := range calls {
+		ops[i] = porcupine.Operation{ClientId: call.Process, Input: o.calls[call.Choice], Output: call.Result}
+		if ops[i].Call, ops[i].Return = ticks(call); call.End == 0 {
+			ops[i].Output, ops[i].Return = unfinished{}, last+1
+		}
+	}
+	return ops
+}
+
+func (o *objectSpec) grade(ctx context.Context, calls []sim.Call) (history.Grade, error) {
+	switch verdict, err := linearizable(ctx, o.model, o.history(calls)); {
+	case err != nil || verdict == porcupine.Unknown:
+		return history.Undecided, err
+	case verdict == porcupine.Ok:
+		return history.Atomic, nil
+	}
+	return history.None, nil
+}
+
+// explain blames the first return after which no order is left.
+func (o *objectSpec) explain(ctx context.Context, calls []sim.Call) (string, error) {
+	byEnd := slices.SortedFunc(slices.Values(calls), func(a, b sim.Call) int { return a.End - b.End })
+	for _, call := range byEnd {
+		if grade, err := o.grade(ctx, upTo(calls, call.End)); err != nil || grade == history.None {
+			_, name := o.name(call.Process, call.Choice)
+			return fmt.Sprintf("In no order of the operations that the model allows does P%d's %s return %d, as it does in step %d.",
+				call.Process, name, call.Result, call.End), err
+		}
+	}
+	return "The model allows no order of these operations.", nil
+}
+
+func (o *objectSpec) name(_, choice int) (operation, call string) {
+	c := o.calls[choice]
+	if !slices.ContainsFunc(o.calls, func(other constructions.Call) bool { return other.Name == c.Name && other.Argument != 0 }) {
+		return c.Name, c.Name
+	}
+	return c.Name, c.Name + " " + strconv.Itoa(c.Argument)
+}
+
+func (o *objectSpec) returned(call sim.Call) string {
+	if o.model.DescribeOperation == nil {
+		return strconv.Itoa(call.Result)
+	}
+	return "from " + o.model.DescribeOperation(o.calls[call.Choice], call.Result)
+}
+
+func (o *objectSpec) finish(common result.Operations, lowest history.Grade, calls []sim.Call) result.Tested {
+	r := &result.Object{Object: o.object, Operations: common, History: o.history(calls)}
+	if r.Specification = withUnfinished(o.model, r.History); lowest != history.Undecided {
+		r.Linearizable = new(lowest == history.Atomic)
+	}
+	return r
+}

@@ -1,0 +1,104 @@
+package verify
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/schedule"
+	"github.com/flicker-testbed/flicker/internal/sim"
+	"github.com/flicker-testbed/flicker/internal/trace"
+)
+
+type operationsJudge struct {
+	*operations
+	totals    *result.Operations
+	finishing int // the steps that open calls get once the schedule is over
+
+	finished, graded  bool // the run just played
+	stalled, ungraded int
+	stopped           bool
+	example           []sim.Call
+}
+
+func (j *operationsJudge) play(ctx context.Context, s *sim.Simulator, bursts schedule.Schedule, found []finding) ([]finding, error) {
+	if err := s.Play(bursts, false); err != nil {
+		return nil, err
+	}
+	j.finished = s.Finish(len(s.Taken)+j.finishing) || s.Stopped || s.Faulted.Steps > 0
+	if s.Faulted.Steps > 0 {
+		found = append(found, finding{violation{property: trace.Fault}, s.Faulted.Steps})
+	}
+	grade, err := j.spec.grade(ctx, s.Calls)
+	if j.graded = grade != history.Undecided; err != nil || !j.graded || grade == history.Atomic {
+		return found, cmp.Or(err, ctx.Err())
+	}
+	steps, err := j.firstFailure(ctx, s.Calls, grade)
+	return append(found, finding{violation{trace.Linearizability, grade}, cmp.Or(steps, len(s.Taken))}), err
+}
+
+func (j *operationsJudge) count(s *sim.Simulator) {
+	if j.totals.Histories++; overlaps(s.Calls) {
+		j.totals.Overlapping++
+		if len(s.Calls) > len(j.example) {
+			j.example = append(j.example[:0], s.Calls...)
+		}
+	} else if j.example == nil {
+		j.example = append(j.example, s.Calls...)
+	}
+	if !j.finished {
+		j.stalled++
+	}
+	if !j.graded {
+		j.ungraded++
+	}
+	j.stopped = j.stopped || s.Stopped
+	for _, call := range s.Calls {
+		if call.End > 0 {
+			j.addCost(j.totals, call.Process, call.Choice, result.Count(call.Accesses), result.Count(call.Steps))
+		}
+	}
+}
+
+func (j *operationsJudge) settles(v violation) bool { return v.grade == history.None }
+
+// Sample implements Subject.
+func (o *operations) Sample(ctx context.Context, how Sampling) (result.Tested, error) {
+	shape, err := o.Shape()
+	if err != nil {
+		return nil, err
+	}
+	r := o.newResult(result.NotFound)
+	judge := &operationsJudge{operations: o, totals: &r, finishing: 500 + 20*shape.Round*o.N}
+	s, last := &sampler{Sampling: how, judge: judge, shape: shape}, shown{grade: history.Atomic}
+	err = o.simulate(func(simulator *sim.Simulator) error {
+		s.simulator = simulator
+		if err := s.sample(ctx); err != nil {
+			return err
+		}
+		last.calls = judge.example
+		return s.report(ctx, &r.Findings, []trace.Property{trace.Linearizability, trace.Fault}, func(f *failure) (*trace.Trace, error) {
+			return o.confirm(simulator, nil, f.property, finite(f.moves()), o.explainer(ctx, &last))
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	if judge.stalled > 0 {
+		r.Properties[o.progress()] = result.Undecided
+		r.Warnings = append(r.Warnings, fmt.Sprintf("In %s an operation DID NOT FINISH, though the processes that had not crashed got %s more steps in turn. "+
+			"Sampling cannot show that it never would; an exhaustive search can.", result.Plural(judge.stalled, "run"), result.Number(judge.finishing)))
+	}
+	if judge.ungraded > 0 && r.Properties[trace.Linearizability] != result.Violated {
+		r.Properties[trace.Linearizability] = result.Undecided
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s took too long to grade. Try fewer operations.", result.Plural(judge.ungraded, "history")))
+	}
+	r.Sampled, r.Cut = &s.totals, s.cut != nil
+	o.caveats(&r, judge.stopped, s.overflowed)
+	if r.Properties[trace.Linearizability] == result.Undecided {
+		last.grade = history.Undecided
+	}
+	return o.spec.finish(r, last.grade, last.calls), nil
+}

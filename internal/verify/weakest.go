@@ -1,0 +1,242 @@
+package verify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/flicker-testbed/flicker/internal/automaton"
+	"github.com/flicker-testbed/flicker/internal/budget"
+	"github.com/flicker-testbed/flicker/internal/lattice"
+	"github.com/flicker-testbed/flicker/internal/machine"
+	"github.com/flicker-testbed/flicker/internal/program"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/source"
+	"github.com/flicker-testbed/flicker/internal/trace"
+	"github.com/flicker-testbed/flicker/registers"
+)
+
+// Weakest finds every minimal memory on which the lock keeps the properties that
+// it was asked for or, with none, its grade on atomic registers. Under tso that
+// is a set of fences, and otherwise a semantics for each register. With
+// sampling, a candidate passes if no schedule breaks it.
+//
+// A stronger memory only takes runs away, so what holds on one holds on all above it.
+func (l *Lock) Weakest(ctx context.Context, limits budget.Limits, sampling *Sampling) (*result.Weakest, error) {
+	if len(l.Overrides) > 0 || len(l.Fences) > 0 {
+		return nil, errors.New("the search for the weakest memory chooses each register's semantics and the fences itself")
+	}
+	w := &weakening{lock: l, limits: limits, sampling: sampling, tried: map[string]*result.Lock{}}
+	w.Weakest = &result.Weakest{
+		Algorithm: l.identity.Name, Model: l.identity.Model, Goal: l.asked, Minimal: []result.Assignment{},
+		Exhaustive: sampling == nil, Bounded: l.machine.Bounded,
+	}
+	if w.Bounded {
+		w.Notes = append(w.Notes, l.boundNote())
+	}
+	err := w.search(ctx)
+	if cut, isCut := budget.AsCut(err); isCut {
+		w.Warnings = append(w.Warnings, fmt.Sprintf("There may be other minimal choices: after %s, one was left undecided. %s",
+			result.Plural(w.Checks, "check"), cut.Reason))
+	} else if err != nil {
+		return nil, err
+	}
+	w.Complete = err == nil
+	return w.Weakest, nil
+}
+
+type weakening struct {
+	*result.Weakest
+	lock     *Lock
+	limits   budget.Limits
+	sampling *Sampling
+
+	arrays []string       // the coordinates of a point, unless they are
+	sites  []program.Site // these
+	plain  automaton.Set  // of the lock with no added fence
+	tried  map[string]*result.Lock
+}
+
+func (w *weakening) search(ctx context.Context) (err error) {
+	if w.sampling == nil || w.lock.Buffer > 0 {
+		if w.plain, err = automaton.Unfold(ctx, w.lock.machine, w.lock.effort()); err != nil {
+			return err
+		}
+	}
+	if ok, err := w.chooseGoal(ctx); !ok {
+		return err
+	}
+	var tops []int
+	if w.lock.Buffer > 0 {
+		w.sites = writeSites(w.plain)
+		tops = slices.Repeat([]int{1}, len(w.sites))
+	} else {
+		w.arrays = slices.DeleteFunc(w.lock.machine.Arrays(), w.isUpdated)
+		tops = slices.Repeat([]int{len(Semantics) - 1}, len(w.arrays))
+	}
+	return lattice.Minimal(tops, func(point []int) (bool, error) {
+		r, err := w.try(ctx, point)
+		return err == nil && r.Outcome() == result.Passed, err
+	}, func(point []int) error {
+		assignment, err := w.explain(ctx, point)
+		w.Minimal = append(w.Minimal, assignment)
+		return err
+	})
+}
+
+func (w *weakening) isUpdated(array string) bool {
+	return slices.ContainsFunc(w.lock.machine.Declared, func(r *program.Register) bool { return r.ReadModifyWrite && r.Array() == array })
+}
+
+// chooseGoal reports whether the lock has anything to keep.
+func (w *weakening) chooseGoal(ctx context.Context) (ok bool, err error) {
+	settings := w.lock.Settings
+	settings.Semantics, settings.Buffer = registers.Atomic, 0
+	for _, array := range w.lock.machine.Arrays() {
+		settings.Overrides = append(settings.Overrides, machine.Override{Name: array, Semantics: registers.Atomic})
+	}
+	if len(w.Goal) == 0 {
+		if w.Goal = gradeProperties; w.sampling != nil {
+			w.Goal = gradeProperties[:1]
+		}
+	}
+	r, err := w.check(ctx, settings)
+	if err != nil {
+		return false, err
+	}
+	if w.Grade = r.Grade; len(w.lock.asked) == 0 && r.Counterexample != nil {
+		if kept := slices.Index(gradeProperties, r.Counterexample.Property); kept > 0 {
+			w.Goal = gradeProperties[:kept]
+			return true, nil
+		}
+	}
+	if r.Counterexample != nil {
+		w.Goal = []trace.Property{r.Counterexample.Property}
+		w.Warnings = append(w.Warnings, "No memory is strong enough: even on atomic registers "+w.failure(r))
+	}
+	if slices.ContainsFunc(w.Goal, func(p trace.Property) bool { return r.Properties[p] == result.Skipped }) && len(w.lock.asked) > 0 {
+		return false, errors.New("the goal cannot be tested: fcfs needs a lock with a doorway, and liveness an exhaustive search")
+	}
+	return r.Counterexample == nil, nil
+}
+
+func (w *weakening) try(ctx context.Context, point []int) (r *result.Lock, err error) {
+	key := fmt.Sprint(point)
+	if r = w.tried[key]; r != nil {
+		return r, nil
+	}
+	settings := w.lock.Settings
+	if settings.Buffer == 0 {
+		settings.Semantics = registers.Safe
+	}
+	for i, level := range point {
+		if settings.Buffer == 0 {
+			settings.Overrides = append(settings.Overrides, machine.Override{Name: w.arrays[i], Semantics: Semantics[level]})
+		} else if level > 0 {
+			settings.Fences = append(settings.Fences, w.sites[i])
+		}
+	}
+	r, err = w.check(ctx, settings)
+	w.tried[key] = r
+	return r, err
+}
+
+// check gives a Cut for a result that is undecided.
+func (w *weakening) check(ctx context.Context, settings Settings) (*result.Lock, error) {
+	candidate, err := w.lock.with(settings, w.Goal...)
+	if err != nil {
+		return nil, err
+	}
+	w.Checks++
+	r, err := w.test(ctx, candidate)
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range slices.Concat(r.Notes, r.Warnings) {
+		if r.Outcome() == result.Passed && !slices.Contains(w.Notes, note) {
+			w.Notes = append(w.Notes, note)
+		}
+	}
+	if r.Outcome() == result.Incomplete {
+		return nil, &budget.Cut{Reason: strings.Join(r.Warnings, " ")}
+	}
+	return r, nil
+}
+
+func (w *weakening) test(ctx context.Context, candidate *Lock) (r *result.Lock, err error) {
+	if w.sampling != nil {
+		tested, err := candidate.Sample(ctx, *w.sampling)
+		r, _ = tested.(*result.Lock)
+		return r, err
+	}
+	automata := w.plain
+	if len(candidate.Fences) > 0 || candidate.Buffer != w.lock.Buffer {
+		if automata, err = automaton.Unfold(ctx, candidate.machine, automaton.Light); err != nil {
+			return nil, err
+		}
+	}
+	space, err := candidate.explore(ctx, automata, w.limits, 0)
+	if err != nil {
+		return nil, err
+	}
+	return candidate.judge(ctx, automata, space, false)
+}
+
+// explain says for each coordinate what fails when it is one lower.
+func (w *weakening) explain(ctx context.Context, point []int) (result.Assignment, error) {
+	assignment := result.Assignment{}
+	for i, level := range point {
+		var need result.Need
+		var weaker string
+		if w.lock.Buffer > 0 {
+			need.Fence, need.Code, weaker = w.sites[i].String(), source.Line(w.sites[i].File, w.sites[i].Line), "Without it "
+		} else {
+			need.Register, need.Semantics = w.arrays[i], Semantics[level].String()
+			weaker = fmt.Sprintf("If it is only %s, ", Semantics[max(level, 1)-1])
+		}
+		if level > 0 {
+			lower := slices.Clone(point)
+			lower[i]--
+			r, err := w.try(ctx, lower)
+			if err != nil {
+				return assignment, err
+			}
+			need.Why, need.Command, need.Counterexample = weaker+w.failure(r), w.command(r), r.Counterexample
+		}
+		if level > 0 || need.Register != "" {
+			assignment = append(assignment, need)
+		}
+	}
+	for _, array := range w.lock.machine.Arrays() {
+		if w.lock.Buffer == 0 && w.isUpdated(array) {
+			assignment = append(assignment, result.Need{
+				Register: array, Semantics: registers.Atomic.String(), Why: "It is used for read-modify-write, so it is always atomic.",
+			})
+		}
+	}
+	return assignment, nil
+}
+
+func (w *weakening) failure(r *result.Lock) string {
+	if r.Counterexample.Property == trace.Fault {
+		return "the code faults: " + r.Fault + "."
+	}
+	return fmt.Sprintf("%s is lost. %s", r.Counterexample.Property, r.Counterexample.Summary)
+}
+
+func (w *weakening) command(r *result.Lock) string {
+	if !w.lock.Catalogued {
+		return ""
+	}
+	identity := r.Identity()
+	identity.Model.Set = slices.DeleteFunc(slices.Clone(r.Set), func(set string) bool { return strings.HasSuffix(set, "="+r.Registers) })
+	if w.sampling != nil {
+		return fmt.Sprintf("flicker sample %s --seed %d --runs %d", identity.Arguments(), r.Seed, r.Runs)
+	}
+	if r.Counterexample.Property == trace.Fault {
+		return "flicker check " + identity.Arguments()
+	}
+	return fmt.Sprintf("flicker check %s --property %s", identity.Arguments(), r.Counterexample.Property)
+}

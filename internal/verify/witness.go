@@ -1,0 +1,127 @@
+package verify
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/flicker-testbed/flicker/internal/automaton"
+	"github.com/flicker-testbed/flicker/internal/explore"
+	"github.com/flicker-testbed/flicker/internal/machine"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/saved"
+	"github.com/flicker-testbed/flicker/internal/sim"
+	"github.com/flicker-testbed/flicker/internal/source"
+	"github.com/flicker-testbed/flicker/internal/trace"
+)
+
+// Misfit is the error of steps that the code does not take.
+type Misfit struct {
+	Reason   string
+	Harmless bool // it takes them all, but they violate nothing
+}
+
+func (m *Misfit) Error() string { return m.Reason }
+
+func misfit(format string, args ...any) error { return &Misfit{Reason: fmt.Sprintf(format, args...)} }
+
+// explainer says how the steps just taken violate a property that a finite run
+// can, or gives "" if they do not. It may add to the trace.
+type explainer func(s *sim.Simulator, t *trace.Trace) (summary string, err error)
+
+// witness runs a counterexample on the real code, and checks that it is one.
+// The summary is empty if the steps can be taken, but violate nothing.
+func (s *subject) witness(simulator *sim.Simulator, property trace.Property, run explore.Run, explain explainer) (*trace.Trace, error) {
+	recorder, err := simulator.Record()
+	if err != nil {
+		return nil, err
+	}
+	var loop *loopWatch
+	for i, move := range run.Moves {
+		if i == run.Loop {
+			loop = watchLoop(simulator, s.Blocking)
+		}
+		if loop != nil {
+			loop.before(move.Actor)
+		}
+		if !recorder.Take(move) {
+			return nil, misfit("P%d cannot take step %d", move.Actor.Process(), i+1)
+		}
+	}
+	t := recorder.Trace()
+	t.Property, t.Code = property, map[string]string{}
+	for name, site := range recorder.Sites {
+		t.Code[name] = source.Line(site.File, site.Line)
+	}
+	if t.Summary, err = explain(simulator, t); err != nil {
+		return nil, err
+	}
+	if property == trace.Fault && simulator.Faulted.Steps > 0 {
+		t.Summary = simulator.Fault(simulator.Faulted.Process).Error()
+	}
+	if loop != nil {
+		t.Loop = &run.Loop
+		if t.Summary = loop.explain(t, s.identity.Kind); !loop.repeats(run.Moves[run.Loop:]) {
+			return nil, misfit("the steps from %d on do not repeat for ever", run.Loop+1)
+		}
+	}
+	return t, nil
+}
+
+// confirm is witness for a run that this program has just found, with automata if it used them.
+func (s *subject) confirm(simulator *sim.Simulator, automata automaton.Set, property trace.Property, run explore.Run, explain explainer) (*trace.Trace, error) {
+	var follower *automaton.Follower
+	if automata != nil {
+		follower = automata.Follow(simulator)
+		defer func() { simulator.Observer = nil }()
+	}
+	t, err := s.witness(simulator, property, run, explain)
+	if follower != nil {
+		if departure := follower.Err(); departure != nil {
+			return nil, departure
+		}
+	}
+	if _, misfits := errors.AsType[*Misfit](err); misfits || err == nil && t.Summary == "" {
+		return nil, fmt.Errorf("the code is not deterministic: a run that showed a violation of %s did not do so again; "+
+			"it must not depend on time, random numbers, map order or a Go variable that outlives the run", property)
+	}
+	return t, err
+}
+
+// replay finds the moves that take a file's steps, and adds what they show to the findings.
+func (s *subject) replay(file *saved.File, f *result.Findings, explain explainer) error {
+	var shown *trace.Trace
+	err := s.simulate(func(simulator *sim.Simulator) error {
+		if err := simulator.Begin(); err != nil {
+			return err
+		}
+		run := explore.Run{Loop: explore.NoLoop}
+		if file.Loop != nil {
+			run.Loop = *file.Loop
+		}
+		for i, step := range file.Steps {
+			move, err := simulator.TakeStep(step)
+			if err != nil {
+				return misfit("at step %d, %v", i+1, err)
+			}
+			run.Moves = append(run.Moves, move)
+		}
+		var err error
+		if shown, err = s.witness(simulator, file.Property, run, explain); err == nil && shown.Summary == "" && simulator.Faulted.Steps > 0 {
+			shown, err = s.witness(simulator, trace.Fault, explore.Run{Moves: run.Moves, Loop: explore.NoLoop}, explain)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if shown.Summary == "" {
+		return &Misfit{fmt.Sprintf("its steps can be taken, but do not violate %s", file.Property), true}
+	}
+	record(f, shown)
+	return nil
+}
+
+func finite(moves []machine.Move) explore.Run {
+	return explore.Run{Moves: slices.Clip(moves), Loop: explore.NoLoop}
+}

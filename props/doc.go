@@ -1,0 +1,40 @@
+// Package props tests locks, built registers and other objects from go test.
+//
+//	func TestMyLock(t *testing.T) {
+//		props.Sample(t, MyLock, props.Over(registers.Safe), props.Processes(5))
+//		props.Prove(t, MyLock, props.Over(registers.Safe), props.Processes(3))
+//	}
+//
+// # One line in a test
+//
+//   - Locks: [Sample], [Prove], [Weakest], [SampleWeakest], [Fuzz].
+//   - Built registers: [SampleRegister], [ProveRegister].
+//   - Other objects, against a porcupine model: [SampleObject], [ProveObject].
+//
+// A failure prints its timeline and is saved under testdata/flicker, from where
+// it is run first the next time. A pass logs what it covered. A result that is
+// undecided or empty fails the test, since it shows nothing.
+//
+// Under go test -short, sampling makes a tenth of its default runs, and a proof
+// that needs more than 200,000 states is skipped. Work stops shortly before the
+// test's deadline. Every function may be called from parallel tests; proofs
+// take turns unless [MaxMemory] is given, since each may use half the machine.
+//
+// # Results as values
+//
+// [Lock], [Register] and [Object] make a [Test], whose methods give a [Result]
+// and fail no test. Use them to assert that something is broken.
+//
+// # With gopter
+//
+// [Test.Property] goes into your own gopter.Properties. [Test.Schedules] and
+// [ShrinkSchedule] generate and shrink a [Schedule] for [Test.Run].
+//
+// # Options
+//
+//   - The memory: [Over], [Set], [TSO], [FenceAfter], [BuiltBy], [Bound], [Untimed], [Crashes], [Blocking].
+//   - The workload: [Processes], [Writers], [Readers], [Ops], [Values].
+//   - The goal: [Only], [AtLeast].
+//   - The effort: [Runs], [Seed], [Shard], [MaxStates], [MaxMemory], [Timeout], [Workers].
+//   - The report: [Name].
+package props

@@ -1,0 +1,85 @@
+package props
+
+import (
+	"context"
+	"flag"
+	"testing"
+	"time"
+
+	"github.com/flicker-testbed/flicker/internal/result"
+)
+
+// What go test -short leaves of the work.
+const (
+	shortPart   = 10
+	shortStates = 200_000
+)
+
+func isShort() bool {
+	return testing.Testing() && flag.Lookup("test.short") != nil && flag.Parsed() && testing.Short()
+}
+
+// contextOf ends before the test's deadline, so that the test reports what it covered and does not panic.
+func contextOf(tb testing.TB) (context.Context, context.CancelFunc) {
+	if timed, ok := tb.(interface{ Deadline() (time.Time, bool) }); ok {
+		if deadline, ok := timed.Deadline(); ok {
+			left := time.Until(deadline)
+			return context.WithTimeout(context.Background(), left-min(left/4, 10*time.Second))
+		}
+	}
+	return context.WithCancel(context.Background())
+}
+
+// shortened gives the test with no more work than go test -short allows, and whether that limits its states.
+func (t *Test) shortened() (test *Test, capped bool) {
+	if !isShort() {
+		return t, false
+	}
+	short := *t
+	short.options.sampling.Part = shortPart
+	if limits := &short.options.limits; limits.States == 0 || limits.States > shortStates {
+		limits.States, capped = shortStates, true
+	}
+	return &short, capped
+}
+
+func (t *Test) sampleIn(tb testing.TB) *Result {
+	tb.Helper()
+	test, _ := t.shortened()
+	return test.runIn(tb, test.Sample, false)
+}
+
+func (t *Test) proveIn(tb testing.TB) *Result {
+	tb.Helper()
+	test, capped := t.shortened()
+	return test.runIn(tb, test.Prove, capped)
+}
+
+func (t *Test) runIn(tb testing.TB, run func(context.Context) (*Result, error), capped bool) *Result {
+	tb.Helper()
+	if err := t.check(); err != nil {
+		tb.Fatalf("flicker: %v", err)
+		return &Result{}
+	}
+	ctx, cancel := contextOf(tb)
+	defer cancel()
+	file := t.claimFile(tb)
+	if r := t.replaySaved(ctx, tb, file); r != nil {
+		return r
+	}
+	r, err := run(ctx)
+	switch {
+	case err != nil:
+		tb.Fatalf("flicker: %v", err)
+		return &Result{}
+	case r.Passed():
+		tb.Logf("%s", r)
+	case r.tested.Outcome() == result.Failed:
+		tb.Errorf("%s\n%s", r, saveFailure(tb, r, file))
+	case capped && r.States >= shortStates:
+		tb.Skipf("the proof needs more than %s states, so -short skips it", result.Number(shortStates))
+	default:
+		tb.Errorf("%s", r)
+	}
+	return r
+}

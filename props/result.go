@@ -1,0 +1,121 @@
+package props
+
+import (
+	"encoding/json"
+	"errors"
+	"os"
+	"strings"
+
+	"github.com/flicker-testbed/flicker/internal/report"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/saved"
+	"github.com/flicker-testbed/flicker/internal/trace"
+)
+
+// Property is something that a subject should do.
+type Property string
+
+// The properties of a lock, and what violates each.
+const (
+	MutualExclusion   Property = "mutual-exclusion"   // two processes in the critical section
+	DeadlockFreedom   Property = "deadlock-freedom"   // a fair run on which someone is in its entry and nobody enters any more
+	StarvationFreedom Property = "starvation-freedom" // a fair run on which one process stays in its entry, or in an operation
+	ExitCompletes     Property = "exit-completes"     // a fair run on which one process stays in its exit
+	FCFS              Property = "fcfs"               // one starts after another has finished its doorway, and enters first
+)
+
+// Registers and other objects have these, or with no crashes StarvationFreedom in place of the second.
+const (
+	Linearizability Property = "linearizability" // a history that no order of its operations explains
+	WaitFreedom     Property = "wait-freedom"    // a process that steps for ever within one operation
+)
+
+// Verdict is what was found out about a [Property].
+type Verdict string
+
+// The verdicts.
+const (
+	Holds     Verdict = "holds" // only a complete search says this
+	Violated  Verdict = "violated"
+	NotFound  Verdict = "not-found" // sampling saw no violation
+	Undecided Verdict = "undecided" // a limit or a fault came first
+	Skipped   Verdict = "skipped"   // not asked for, or it does not apply
+)
+
+// Result is what a test found. Its String is the report that the flicker command
+// prints, with each timeline, and its JSON is that of the command too.
+type Result struct {
+	Verdicts map[Property]Verdict
+	// Grade is X, M, D or S for a lock that was searched for the three properties
+	// of its grade; atomic, regular, safe or none for a register; or undecided.
+	Grade string
+	// Fault is a mistake of the code that a run reached, with its file and line.
+	Fault string
+	// Bounded says that the verdicts speak only of runs within a register's bound.
+	Bounded bool
+
+	// What was covered. Each is 0 where it does not apply.
+	States, Runs, CriticalSections, OverlappingReads, Histories int
+
+	tested result.Tested
+}
+
+func newResult(tested result.Tested) *Result {
+	found := tested.Found()
+	r := &Result{tested: tested, Verdicts: map[Property]Verdict{}, Fault: found.Fault, Bounded: found.Bounded}
+	for property, verdict := range found.Properties {
+		r.Verdicts[Property(property)] = Verdict(verdict)
+	}
+	switch own := tested.(type) {
+	case *result.Lock:
+		r.Grade = string(own.Grade)
+	case *result.Register:
+		r.Grade, r.Histories = own.Grade, own.Histories
+	case *result.Object:
+		r.Histories = own.Histories
+	}
+	if found.Sampled != nil {
+		r.Runs, r.CriticalSections, r.OverlappingReads = found.Runs, found.CriticalSections, found.OverlappingReads
+	}
+	if found.Searched != nil {
+		r.States = found.States
+	}
+	return r
+}
+
+// Passed reports whether nothing was violated, faulty or undecided, and the pass
+// is not empty, as it is if nobody ever enters. A register passes at the grade that [AtLeast] asks for.
+func (r *Result) Passed() bool {
+	return r.tested != nil && r.tested.Outcome() == result.Passed && !r.tested.Found().Empty
+}
+
+func (r *Result) String() string {
+	var text strings.Builder
+	if r.tested != nil {
+		_ = report.Text(&text, r.tested) // a Builder takes any write
+	}
+	return text.String()
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (r *Result) MarshalJSON() ([]byte, error) { return json.Marshal(r.tested) }
+
+// Save writes the counterexample to a file for [Test.Replay]. It is an error if there is none.
+func (r *Result) Save(file string) error {
+	counterexample := r.counterexample()
+	if counterexample == nil {
+		return errors.New("there is no counterexample to save")
+	}
+	return os.WriteFile(file, (&saved.File{Identity: r.tested.Identity(), Trace: *counterexample}).Encode(), 0o666)
+}
+
+func (r *Result) counterexample() *trace.Trace {
+	if r.tested == nil {
+		return nil
+	}
+	all := r.tested.Found().Counterexamples
+	if _, isRegister := r.tested.(*result.Register); isRegister && len(all) > 1 {
+		return all[1] // the first may be no worse than was asked for
+	}
+	return r.tested.Found().Counterexample
+}

@@ -1,0 +1,185 @@
+package props
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path"
+	"reflect"
+	"runtime"
+	"strings"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/flicker-testbed/flicker/algorithms"
+	"github.com/flicker-testbed/flicker/constructions"
+	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/saved"
+	"github.com/flicker-testbed/flicker/internal/verify"
+	"github.com/flicker-testbed/flicker/registers"
+)
+
+// Test is a lock, a built register or another object, with its options. Its
+// methods give an error for a mistake in the options or in the code, such as a
+// wrong At; a violation, a fault or a limit is a [Result]. Goroutines may share it.
+type Test struct {
+	options settings
+	subject verify.Subject
+}
+
+// Lock makes the Test of a lock.
+func Lock(lock algorithms.Algorithm, options ...Option) *Test {
+	s := settings{kind: result.KindLock, name: functionName(lock)}
+	s.N, s.Semantics = 2, registers.Safe
+	for _, entry := range algorithms.Catalogue() {
+		if isSame(entry.Algorithm, lock) {
+			s.name, s.N, s.Catalogued = entry.Name, entry.N, true
+		}
+	}
+	return newTest(s, options, func(s *settings) (verify.Subject, error) {
+		return verify.NewLock(s.name, lock, s.Settings, s.only...)
+	})
+}
+
+// Register makes the Test of a construction. Each writer writes any of the values, in any order.
+func Register(construction registers.Construction, options ...Option) *Test {
+	entry := constructionEntry(construction)
+	s := settings{
+		kind: result.KindRegister, name: entry.Name, claim: history.Atomic,
+		workload: result.Workload{Writers: entry.Writers, Readers: entry.Readers, Ops: entry.Ops, Values: entry.Values},
+	}
+	s.Semantics = entry.Claims[0].Base
+	return newTest(s, options, func(s *settings) (verify.Subject, error) {
+		return verify.NewRegister(s.name, construction, s.Settings, s.workload, s.claim)
+	})
+}
+
+// constructionEntry gives the catalogue's, or one with the defaults.
+func constructionEntry(construction registers.Construction) constructions.Entry {
+	for _, entry := range constructions.Catalogue() {
+		if isSame(entry.Construction, construction) {
+			return entry
+		}
+	}
+	return constructions.Entry{
+		Name: functionName(construction), Writers: 1, Readers: 1, Ops: 3, Values: 2, Claims: []constructions.Claim{{Base: registers.Safe}},
+	}
+}
+
+// Object makes the Test of an object. The model gets a [constructions.Call] as
+// its input, and an int as its output. A call that a crash leaves unfinished may
+// have had no effect, or that of any result within the history's length of 0,
+// of an argument or of another result.
+func Object(object constructions.Object, model porcupine.Model, options ...Option) *Test {
+	s := settings{kind: result.KindObject, name: functionName(object), workload: result.Workload{Ops: 2}}
+	s.N, s.Semantics = 2, registers.Safe
+	for _, entry := range constructions.Objects() {
+		if isSame(entry.Object, object) {
+			s.name, s.N, s.workload.Ops = entry.Name, entry.N, entry.Ops
+		}
+	}
+	return newTest(s, options, func(s *settings) (verify.Subject, error) {
+		return verify.NewObject(s.name, object, model, s.Settings, s.workload.Ops)
+	})
+}
+
+func newTest(defaults settings, options []Option, newSubject func(*settings) (verify.Subject, error)) *Test {
+	test := &Test{options: defaults}
+	s := &test.options
+	s.sampling.Seed = verify.DefaultSeed
+	for _, option := range options {
+		if option != nil {
+			option(s)
+		}
+	}
+	// Only the catalogue's own code, under its own name, is what the command line runs.
+	if s.Catalogued = s.Catalogued && s.BuiltBy == nil && s.name == defaults.name; s.err == nil {
+		test.subject, s.err = newSubject(s)
+	}
+	return test
+}
+
+func isSame[Func any](a, b Func) bool {
+	return reflect.ValueOf(a).Pointer() == reflect.ValueOf(b).Pointer()
+}
+
+func functionName[Func any](function Func) string {
+	_, name, _ := strings.Cut(path.Base(runtime.FuncForPC(reflect.ValueOf(function).Pointer()).Name()), ".")
+	return name
+}
+
+// Sample runs generated schedules, and shrinks any failure.
+func (t *Test) Sample(ctx context.Context) (*Result, error) { return t.sample(ctx, t.options.sampling) }
+
+func (t *Test) sample(ctx context.Context, how verify.Sampling) (*Result, error) {
+	return t.do(ctx, func(ctx context.Context) (result.Tested, error) { return t.subject.Sample(ctx, how) })
+}
+
+// Prove searches every schedule and flicker. When ctx ends, what is left is undecided.
+func (t *Test) Prove(ctx context.Context) (*Result, error) {
+	return t.do(ctx, func(ctx context.Context) (result.Tested, error) {
+		defer t.takeTurn(ctx)()
+		return t.subject.Search(ctx, t.options.limits)
+	})
+}
+
+// searchTurn keeps parallel tests from each taking half of the memory.
+var searchTurn = make(chan struct{}, 1)
+
+func (t *Test) takeTurn(ctx context.Context) (release func()) {
+	if t.options.limits.Memory == 0 {
+		select {
+		case searchTurn <- struct{}{}:
+			return func() { <-searchTurn }
+		case <-ctx.Done(): // the search will say so
+		}
+	}
+	return func() {}
+}
+
+// Replay takes the steps of a file that [Result.Save], a failing test or the
+// flicker command wrote. It is an error if they no longer show their violation.
+func (t *Test) Replay(ctx context.Context, file string) (*Result, error) {
+	return t.do(ctx, func(ctx context.Context) (result.Tested, error) {
+		counterexample, err := saved.Read(file)
+		if err != nil {
+			return nil, err
+		}
+		if own := t.subject.Identity(); counterexample.Kind != own.Kind || counterexample.Model.N != own.Model.N {
+			return nil, fmt.Errorf("%s is for %s, not for %s", file, counterexample.Identity, own)
+		}
+		tested, err := t.subject.Replay(ctx, counterexample)
+		if err != nil {
+			return nil, fmt.Errorf("%s no longer fits %s: %w", file, t.options.name, err)
+		}
+		return tested, nil
+	})
+}
+
+func (t *Test) do(ctx context.Context, job func(context.Context) (result.Tested, error)) (*Result, error) {
+	if err := t.check(); err != nil {
+		return nil, err
+	}
+	ctx, cancel := t.limited(ctx)
+	defer cancel()
+	tested, err := job(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return newResult(tested), nil
+}
+
+func (t *Test) check() error {
+	if t.options.kind == "" {
+		return errors.New("a Test must come from props.Lock, props.Register or props.Object")
+	}
+	return t.options.err
+}
+
+func (t *Test) limited(ctx context.Context) (context.Context, context.CancelFunc) {
+	if t.options.timeout > 0 {
+		return context.WithTimeout(ctx, t.options.timeout)
+	}
+	return context.WithCancel(ctx)
+}

@@ -1,0 +1,70 @@
+package props
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/flicker-testbed/flicker/internal/report"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/verify"
+	"github.com/flicker-testbed/flicker/registers"
+)
+
+// Memory is one minimal memory that [Weakest] found.
+type Memory struct {
+	// Registers has the semantics of each register, an array once. It is empty under [TSO].
+	Registers map[string]registers.Semantics
+	// Fences has, under [TSO], the lines after which one is needed, as "file.go:12".
+	Fences []string
+}
+
+func (t *Test) weakestIn(tb testing.TB, sampled bool) []Memory {
+	tb.Helper()
+	weakest, err := t.weakest(tb, sampled)
+	if err != nil {
+		tb.Fatalf("flicker: %v", err)
+		return nil
+	}
+	var text strings.Builder
+	_ = report.Weakest(&text, weakest) // a Builder takes any write
+	if weakest.Complete && len(weakest.Minimal) > 0 {
+		tb.Logf("%s", &text)
+	} else {
+		tb.Errorf("%s", &text)
+	}
+	memories := make([]Memory, len(weakest.Minimal))
+	for i, assignment := range weakest.Minimal {
+		memories[i] = memoryOf(assignment)
+	}
+	return memories
+}
+
+func (t *Test) weakest(tb testing.TB, sampled bool) (*result.Weakest, error) {
+	lock, _ := t.subject.(*verify.Lock)
+	if err := t.check(); err != nil {
+		return nil, err
+	}
+	ctx, cancel := contextOf(tb)
+	defer cancel()
+	ctx, cancel = t.limited(ctx)
+	defer cancel()
+	if sampled {
+		return lock.Weakest(ctx, t.options.limits, &t.options.sampling)
+	}
+	defer t.takeTurn(ctx)()
+	return lock.Weakest(ctx, t.options.limits, nil)
+}
+
+func memoryOf(assignment result.Assignment) Memory {
+	memory := Memory{Registers: map[string]registers.Semantics{}}
+	for _, need := range assignment {
+		if need.Fence != "" {
+			memory.Fences = append(memory.Fences, need.Fence)
+			continue
+		}
+		at := slices.IndexFunc(verify.Semantics, func(s registers.Semantics) bool { return s.String() == need.Semantics })
+		memory.Registers[need.Register] = verify.Semantics[at]
+	}
+	return memory
+}
