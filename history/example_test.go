@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -56,4 +57,22 @@ func ExampleRecorder() {
 	}
 	fmt.Println(result.Grade)
 	// Output: atomic
+}
+
+func ExampleLoad() {
+	file := strings.NewReader(`process,operation,value,start,end
+0,write,1,0.0,0.2
+0,write,2,0.3,0.5
+1,read,1,0.6,0.7
+`)
+	recording, err := history.Load(file, history.LoadOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	e, err := history.Explain(context.Background(), recording.History)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(e.Sentence)
+	// Output: The read by p1 (line 4) returned 1, but the write by p0 (line 3) had stored 2 before it began, and no write of 1 can come after that.
 }

@@ -133,7 +133,7 @@ func (b *builder) takeKey(op *Operation, key, value datum, optional bool) (datum
 		return value, nil
 	case len(value.items) == 2:
 		key, value = value.items[0], value.items[1]
-	case optional || op.hasKey:
+	case optional || op.hasKey && value.kind == null:
 		return value, nil
 	default:
 		return value, fmt.Errorf("the value %s is not a [key value] pair, which --keyed needs", quote(value.text))

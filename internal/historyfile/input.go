@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -22,6 +23,8 @@ type input struct {
 	rest  string
 	line  int // of rest's first byte
 	atEOF bool
+
+	firstNotUTF8 int // a line, or 0
 
 	source  io.Reader
 	chunk   []byte
@@ -118,10 +121,30 @@ func (in *input) slide() error {
 	if i := strings.IndexByte(in.rest, 0); i >= 0 {
 		return errorAt(in.lineOf(i), "the file is not text: it holds a zero byte")
 	}
+	if in.firstNotUTF8 == 0 {
+		in.findNotUTF8()
+	}
 	if in.atEOF {
 		in.rest = strings.TrimSuffix(in.rest, "\x1a") // how old DOS tools end a file
 	}
 	return nil
+}
+
+func (in *input) findNotUTF8() {
+	whole := in.rest
+	if !in.atEOF {
+		whole = whole[:strings.LastIndexAny(whole, "\n,")+1] // the window may end inside a letter
+	}
+	if utf8.ValidString(whole) {
+		return
+	}
+	in.firstNotUTF8 = in.line
+	for line := range strings.Lines(whole) {
+		if !utf8.ValidString(line) {
+			return
+		}
+		in.firstNotUTF8++
+	}
 }
 
 func (in *input) withPlainLineEnds(chunk []byte) []byte {

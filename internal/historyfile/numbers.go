@@ -60,8 +60,7 @@ func (s numberStyle) plain(cell string) (string, error) {
 	point, comma := readings(cell)
 	if hasComma := strings.Contains(cell, ","); point && comma {
 		if s == styleUnknown && hasComma {
-			return "", fmt.Errorf("the comma in %s may mark decimals or thousands: write %s or %s",
-				quote(cell), swapMarks.Replace(cell), fromPoint.Replace(cell))
+			return "", doubtfulNumber(cell)
 		}
 		comma = s == styleComma || s == styleLikelyComma && hasComma
 	}
@@ -76,6 +75,11 @@ func (s numberStyle) plain(cell string) (string, error) {
 		return "", nil
 	}
 	return cell, nil
+}
+
+func doubtfulNumber(cell string) error {
+	whole, rest, _ := strings.Cut(strings.ReplaceAll(cell, ",", "."), ".")
+	return fmt.Errorf("the mark in %s may be for decimals or for thousands: write %s.%s0 or %s%s", quote(cell), whole, rest, whole, rest)
 }
 
 // cell reads a cell that holds one value.

@@ -134,6 +134,9 @@ func read(r io.Reader, keyed bool, l limits) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	if in.firstNotUTF8 > 0 {
+		b.warn(in.firstNotUTF8, "the text is not UTF-8, so it is compared byte for byte and shown with escapes")
+	}
 	return b.finish()
 }
 

@@ -31,10 +31,10 @@ var errCutShort = errors.New("the event is cut short")
 
 // parser reads JSON or EDN from a string. After an error, pos is at the fault.
 type parser struct {
-	source  string
-	pos     int
-	edn     bool
-	nesting int // how much deeper it may go
+	source         string
+	pos            int
+	edn            bool
+	depth, nesting int // how deep it is, and may go
 }
 
 // peek skips what means nothing, and returns the next byte, or 0 at the end.
@@ -72,8 +72,8 @@ func (p *parser) unexpected(wanted string) error {
 }
 
 func (p *parser) descend() error {
-	if p.nesting--; p.nesting < 0 {
-		return fmt.Errorf("the event is nested deeper than the limit of %d levels", standardLimits.nesting)
+	if p.depth++; p.depth > p.nesting {
+		return fmt.Errorf("the event is nested deeper than the limit of %d levels", p.nesting)
 	}
 	return nil
 }
@@ -119,7 +119,7 @@ func (p *parser) sequence(element func() error) error {
 		c := p.peek()
 		if c == closer {
 			p.pos++
-			p.nesting++
+			p.depth--
 			return nil
 		}
 		if !p.edn && !first {
@@ -180,7 +180,7 @@ func (p *parser) skipOne() error {
 		return err
 	}
 	_, err := p.datum()
-	p.nesting++
+	p.depth--
 	return err
 }
 

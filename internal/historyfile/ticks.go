@@ -16,21 +16,18 @@ func (t *table) times(yield func(string) bool) {
 	}
 }
 
-// takeTimes turns the start and end cells into ticks, and returns the style of their numbers.
+// takeTimes turns the start and end cells into ticks, and returns the style that their numbers show.
 func (t *table) takeTimes() (numberStyle, error) {
-	style := t.timeStyle()
-	ticks, err := t.ticks(style, true)
-	if len(t.rows) > 0 && strings.ContainsAny(t.rows[0].start, "/-") {
-		monthFirst, otherErr := t.ticks(style, false)
-		switch {
-		case otherErr != nil:
-		case err != nil:
-			ticks, err = monthFirst, nil
-		case !slices.Equal(ticks, monthFirst):
-			first := t.rows[0]
-			err = errorAt(first.op.Line, "dates such as %s may have the day or the month first, "+
-				"and the order of the operations depends on it: write them as year-month-day", quote(first.start))
-		}
+	style := styleOf(t.times)
+	var ticks []int64
+	var err error
+	switch doubtful, ok := t.doubtfulTime(); {
+	case style == styleUnknown && ok:
+		ticks, err = t.ticksOfDoubtfulNumbers(doubtful)
+	case len(t.rows) > 0 && strings.ContainsAny(t.rows[0].start, "/-"):
+		ticks, err = t.ticksOfDates(style)
+	default:
+		ticks, err = t.ticks(style, true)
 	}
 	if err != nil {
 		return style, err
@@ -42,19 +39,50 @@ func (t *table) takeTimes() (numberStyle, error) {
 	return style, nil
 }
 
-func (t *table) timeStyle() numberStyle {
-	if style := styleOf(t.times); style != styleUnknown {
-		return style
+// doubtfulTime finds a time such as 1,234, or in a table with semicolons, 1.234.
+func (t *table) doubtfulTime() (row, bool) {
+	marks := ","
+	if t.separator == ';' {
+		marks = ",."
 	}
-	var withComma, without bool
-	for cell := range t.times {
-		has := strings.Contains(cell, ",")
-		withComma, without = withComma || has, without || !has
+	for _, r := range t.rows {
+		for _, cell := range []string{r.start, r.end} {
+			if !strings.ContainsAny(cell, marks) {
+				continue
+			}
+			if point, comma := readings(cell); point && comma {
+				return row{op: r.op, start: cell}, true
+			}
+		}
 	}
-	if withComma && !without { // the order is the same on either reading
-		return styleLikelyComma
+	return row{}, false
+}
+
+// ticksOfDoubtfulNumbers reads the marks as decimal ones, unless thousands make sense and another order.
+func (t *table) ticksOfDoubtfulNumbers(doubtful row) ([]int64, error) {
+	grouping := styleComma
+	if strings.Contains(doubtful.start, ",") {
+		grouping = stylePoint
 	}
-	return styleUnknown
+	ticks, err := t.ticks(styleLikelyComma, true)
+	if other, otherErr := t.ticks(grouping, true); otherErr == nil && !slices.Equal(ticks, other) {
+		return nil, located(doubtful.op.Line, doubtfulNumber(doubtful.start))
+	}
+	return ticks, err
+}
+
+// ticksOfDates reads the day or the month first, whichever works, if that leaves no doubt about the order.
+func (t *table) ticksOfDates(style numberStyle) ([]int64, error) {
+	dayFirst, err := t.ticks(style, true)
+	monthFirst, otherErr := t.ticks(style, false)
+	switch first := t.rows[0]; {
+	case otherErr != nil:
+		return dayFirst, err
+	case err == nil && !slices.Equal(dayFirst, monthFirst):
+		return nil, errorAt(first.op.Line, "dates such as %s may have the day or the month first, "+
+			"and the order of the operations depends on it: write them as year-month-day", quote(first.start))
+	}
+	return monthFirst, nil
 }
 
 // ticks returns the ranks of each row's start and end among all times.

@@ -1,0 +1,130 @@
+package historyfile
+
+import (
+	"encoding/json"
+	"io"
+	"math/big"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+var small = limits{size: 1 << 16, line: 128, nesting: 5, mostOperations: 100}
+
+const (
+	tableHeader = "process,operation,value,start,end\r\n"
+	jsonPair    = `{"process":0,"type":"invoke","f":"write","value":"é"},{"process":0,"type":"ok"},`
+)
+
+// endless repeats a text for ever.
+type endless struct {
+	text string
+	at   int
+}
+
+func (e *endless) Read(p []byte) (int, error) {
+	n := copy(p, e.text[e.at:])
+	e.at = (e.at + n) % len(e.text)
+	return n, nil
+}
+
+func TestEndlessInputMeetsALimit(t *testing.T) {
+	for _, c := range []struct{ start, repeated, want string }{
+		{"", "\n", "larger than the limit of 65536 bytes"},
+		{"", "x", "line 1: the line is longer than the limit of 128 bytes"},
+		{"", "\x00", "not text"},
+		{"", "y\n", "no events in a known format"},
+		{"", "[", "line 1: expected an event"},
+		{`{"a":"`, "x", "line 1: the event is longer than the limit of 128 bytes"},
+		{`{"a":`, "[", "nested deeper than the limit of 5"},
+		{"{:a ", "#_", "nested deeper"},
+		{"[", jsonPair, "more operations than the limit of 100"},
+		{tableHeader, "x", "line 2: the line is longer"},
+		{tableHeader + `0,read,"`, "x\n", "line 2: a double quote is not closed"},
+	} {
+		_, err := read(io.MultiReader(strings.NewReader(c.start), &endless{text: c.repeated}), false, small)
+		require.ErrorContains(t, err, c.want)
+	}
+}
+
+func TestLargeFileIsRefusedUnread(t *testing.T) {
+	file, err := os.Create(filepath.Join(t.TempDir(), "large"))
+	require.NoError(t, err)
+	defer file.Close()
+	require.NoError(t, file.Truncate(small.size+1))
+	_, err = read(file, false, small)
+	require.ErrorContains(t, err, "larger than the limit")
+}
+
+func TestWindowMayEndAnywhere(t *testing.T) {
+	for file, lastLine := range map[string]int{
+		"[" + strings.Repeat(jsonPair, 50) + "]":              1,
+		strings.Repeat(jsonPair+"\r\n", 50):                   50,
+		tableHeader + strings.Repeat("0,write,é,1,1\r\n", 50): 51,
+	} {
+		got, err := read(iotest.OneByteReader(strings.NewReader(file)), false, small)
+		require.NoError(t, err)
+		assert.Equal(t, 50, got.Count())
+		assert.Empty(t, got.Warnings)
+		line := 0
+		for op := range got.Operations() {
+			assert.Equal(t, Text("é"), op.Value)
+			line = op.Line
+		}
+		assert.Equal(t, lastLine, line)
+	}
+}
+
+func TestFailedReadIsNoEndOfFile(t *testing.T) {
+	_, err := Read(io.MultiReader(strings.NewReader(jsonPair), iotest.ErrReader(io.ErrClosedPipe)), false)
+	require.ErrorIs(t, err, io.ErrClosedPipe)
+}
+
+// FuzzJSON holds the parser to encoding/json, and the short way to the parser.
+func FuzzJSON(f *testing.F) {
+	for _, seed := range []string{
+		`{"process":0,"F":"read","value":null}`, `{"value": 10, "x": "y"}`, `{"a":[1,{"b":-1.5e3}],"c":"\u00e9\n"}`,
+		`{"value":01}`, `{"value":1,}`, `{"value":nullx}`, `{"f":1,"f":2}`, `{}`, `[1 2]`, `"\x"`,
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, source string) {
+		if strings.ContainsAny(source, "\r\x00") || len(source) > 1000 {
+			t.Skip() // the input removes or refuses these
+		}
+		p := parser{source: source + " ", nesting: 1000}
+		_, err := p.datum()
+		require.Equal(t, json.Valid([]byte(source)), err == nil && p.peek() == 0)
+
+		var short, long event
+		if n, ok := scanFlat(source, &short); ok {
+			p := parser{source: source, nesting: 1}
+			require.NoError(t, p.fields(long.set))
+			require.Equal(t, long, short)
+			require.Equal(t, p.pos, n)
+		}
+	})
+}
+
+// FuzzNumber checks that a number's canonical spelling has its value, and is its own.
+func FuzzNumber(f *testing.F) {
+	for _, seed := range []string{"0", "-0.0", "007", "1.50", "-.5", "12e40", "1e-40", "+3E2"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, literal string) {
+		canonical, ok := Number(literal)
+		if d, _ := parseDecimal(literal); !ok || d.digits == "" || max(d.point, -d.point) > 1000 {
+			t.Skip()
+		}
+		want, _ := new(big.Rat).SetString(literal)
+		got, _ := new(big.Rat).SetString(string(canonical))
+		require.Zero(t, want.Cmp(got))
+		again, _ := Number(string(canonical))
+		require.Equal(t, canonical, again)
+	})
+}
