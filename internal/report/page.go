@@ -1,0 +1,142 @@
+package report
+
+import (
+	"bytes"
+	"embed"
+	"html/template"
+	"io"
+	"sync"
+
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/trace"
+)
+
+//go:embed assets
+var assets embed.FS
+
+// templates waits for the first page, since most commands write none.
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{
+		"text":   Printable,
+		"style":  func(name string) template.CSS { return template.CSS(asset(name)) },
+		"script": func(name string) template.JS { return template.JS(asset(name)) },
+	}).ParseFS(assets, "assets/*.html"))
+})
+
+func asset(name string) string {
+	content, err := assets.ReadFile("assets/" + name)
+	if err != nil {
+		panic(err) // the names are this package's own
+	}
+	return string(content)
+}
+
+// document is one page: Body for its template, and Data for its scripts.
+type document[Body any] struct {
+	Title string
+	Body  Body
+	Data  *pageData
+}
+
+// write writes nothing unless the whole page could be made.
+func (d document[Body]) write(w io.Writer, name string) error {
+	var page bytes.Buffer
+	if err := templates().ExecuteTemplate(&page, name, d); err != nil {
+		return err
+	}
+	_, err := page.WriteTo(w)
+	return err
+}
+
+// tone is how a finding is set off: by a sign as well as a colour.
+type tone string
+
+const (
+	toneGood tone = "good"
+	toneBad  tone = "bad"
+	toneOpen tone = "open"
+)
+
+// Sampling proves nothing, so NotFound gets no tick.
+var verdictTones = map[result.Verdict]tone{result.Holds: toneGood, result.Violated: toneBad, result.Undecided: toneOpen}
+
+type remarksView struct{ Warnings, Notes []string }
+
+type verdictView struct {
+	Name, Finding string
+	Tone          tone
+}
+
+type counterexampleView struct {
+	Title string
+	Run   int
+	// Repeated says that the run is the one before it.
+	Repeated bool
+}
+
+type testedView struct {
+	Verdicts        []verdictView
+	Remarks         remarksView
+	Counterexamples []counterexampleView
+	Linearizability *linearizabilityView
+}
+
+// Page writes a result as one HTML file: its verdicts, each counterexample as a timeline to
+// step through and, for a register or another object, porcupine's picture of the history.
+func Page(w io.Writer, tested result.Tested) error {
+	found, data := tested.Found(), &pageData{}
+	view := testedView{Remarks: remarksView{found.Warnings, found.Notes}}
+	if covered := coverage(tested); covered != "" {
+		view.Remarks.Notes = append([]string{covered}, found.Notes...)
+	}
+	for i, row := range verdicts(tested) {
+		verdict := verdictView{row[0], row[1], verdictTones[found.Properties[trace.Property(row[0])]]}
+		if i == 0 && found.Fault != "" {
+			verdict.Tone = toneBad
+		}
+		view.Verdicts = append(view.Verdicts, verdict)
+	}
+	for i, run := range found.Counterexamples {
+		shown := counterexampleView{Title: title(run), Repeated: i > 0 && isSameRun(run, found.Counterexamples[i-1])}
+		if !shown.Repeated {
+			shown.Run = data.addRun(run)
+		}
+		view.Counterexamples = append(view.Counterexamples, shown)
+	}
+	view.Linearizability = linearizabilityOf(tested, data)
+	return document[testedView]{tested.Identity().String(), view, data}.write(w, "tested.html")
+}
+
+type linearizabilityView struct {
+	Grade string
+	explanationView
+}
+
+// linearizabilityOf gives nil for a lock, and for a result with no history that fails.
+func linearizabilityOf(tested result.Tested, data *pageData) *linearizabilityView {
+	var view linearizabilityView
+	switch r := tested.(type) {
+	case *result.Register:
+		if len(r.History.Operations) == 0 || r.Properties[trace.Linearizability] != result.Violated {
+			return nil
+		}
+		e := r.Explanation
+		e.Violated = true // a read out of range has no explanation of its own
+		view = linearizabilityView{"grade " + registerGrade(r), explain(e)}
+		view.Picture = data.addPicture(drawRegister(r.History, e))
+	case *result.Object:
+		if len(r.History) == 0 || r.Properties[trace.Linearizability] != result.Violated {
+			return nil
+		}
+		view.Grade = "not linearizable"
+		view.Picture = data.addPicture(drawObject(r.Specification, r.History))
+	default:
+		return nil
+	}
+	for _, run := range tested.Found().Counterexamples {
+		if view.Sentence == "" && run.Property == trace.Linearizability {
+			view.Sentence = run.Summary
+		}
+	}
+	return &view
+}

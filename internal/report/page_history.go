@@ -1,0 +1,158 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/result"
+)
+
+// GradedFile is a file of histories as HistoryPage shows it.
+type GradedFile struct {
+	Name      string
+	Result    history.Result
+	Verdict   string // Result in words
+	Tally     string // what the file holds, in words
+	Warnings  []string
+	Registers []GradedRegister
+}
+
+// GradedRegister is the history of a file, or of one of its keys.
+type GradedRegister struct {
+	Key         string // empty in a file without keys
+	Verdict     string // that of the key, in words
+	History     history.History
+	Explanation history.Explanation
+}
+
+// These keep a page small, whatever it is given.
+const (
+	mostAtomicKeys = 20  // of one file; every other key is listed
+	mostPictures   = 200 // of histories that fail, and as many of the rest
+)
+
+type fileView struct {
+	Name, Verdict, Tally string
+	Tone                 tone
+	Open                 bool
+	Remarks              remarksView
+	Registers            []registerView
+}
+
+type registerView struct {
+	Key, Verdict, Tally string
+	Tone                tone
+	Open                bool
+	explanationView
+}
+
+type explanationView struct {
+	Heading, Sentence string
+	AtomicOnly        bool
+	Hidden            int // earlier operations of the evidence
+	HasLines          bool
+	Evidence          []evidenceView
+	Picture           pictureView
+}
+
+type evidenceView struct {
+	Lines, Process, Operation string
+	Suspect, Pending          bool
+}
+
+// HistoryPage writes graded files as one HTML file: each grade, its explanation, and
+// porcupine's picture of the history or, if that is long, of the part around the failure.
+func HistoryPage(w io.Writer, files []GradedFile) error {
+	page := historyPage{data: &pageData{}, pictures: map[bool]int{}}
+	opened := max(slices.IndexFunc(files, func(f GradedFile) bool { return f.Result.Violated }), 0)
+	views, failing := make([]fileView, len(files)), 0
+	for i, file := range files {
+		views[i] = page.file(file)
+		views[i].Open = i == opened
+		if file.Result.Violated {
+			failing++
+		}
+	}
+	heading := fmt.Sprintf("%s, %s not linearizable", result.Plural(len(files), "history"), result.Number(failing))
+	if undecided := countUndecided(files); undecided > 0 {
+		heading += fmt.Sprintf(", %s undecided", result.Number(undecided))
+	}
+	if len(files) == 1 {
+		heading = files[0].Name + ": " + files[0].Verdict
+	}
+	return document[[]fileView]{heading, views, page.data}.write(w, "history.html")
+}
+
+func countUndecided(files []GradedFile) (n int) {
+	for _, file := range files {
+		if resultTone(file.Result) == toneOpen {
+			n++
+		}
+	}
+	return n
+}
+
+type historyPage struct {
+	data     *pageData
+	pictures map[bool]int // by whether the history fails
+}
+
+func (p historyPage) file(file GradedFile) fileView {
+	view := fileView{Name: file.Name, Verdict: file.Verdict, Tally: file.Tally, Tone: resultTone(file.Result)}
+	view.Remarks.Warnings = file.Warnings
+	worstFirst := []tone{toneBad, toneOpen, toneGood}
+	rank := func(r GradedRegister) int { return slices.Index(worstFirst, resultTone(r.Explanation.Result)) }
+	registers := slices.Clone(file.Registers)
+	slices.SortStableFunc(registers, func(a, b GradedRegister) int { return cmp.Compare(rank(a), rank(b)) })
+	atomic := slices.IndexFunc(registers, func(r GradedRegister) bool { return r.Explanation.Grade == history.Atomic })
+	if hidden := len(registers) - atomic - mostAtomicKeys; atomic >= 0 && hidden > 0 {
+		registers = registers[:len(registers)-hidden]
+		view.Remarks.Notes = []string{fmt.Sprintf("Not listed: %s, each of grade atomic.", result.Plural(hidden, "more key"))}
+	}
+	for i, r := range registers {
+		shown := registerView{
+			Key: r.Key, Verdict: r.Verdict, Tally: result.Plural(len(r.History.Operations), "operation"),
+			Tone: resultTone(r.Explanation.Result), Open: i == 0, explanationView: explain(r.Explanation),
+		}
+		if p.pictures[r.Explanation.Violated]++; p.pictures[r.Explanation.Violated] <= mostPictures {
+			shown.Picture = p.data.addPicture(drawRegister(r.History, r.Explanation))
+		} else {
+			shown.Picture.Caption = "The page has no room for another picture."
+		}
+		view.Registers = append(view.Registers, shown)
+	}
+	return view
+}
+
+func resultTone(r history.Result) tone {
+	switch {
+	case r.Violated:
+		return toneBad
+	case r.Grade == history.Atomic:
+		return toneGood
+	}
+	return toneOpen
+}
+
+func explain(e history.Explanation) explanationView {
+	view := explanationView{Sentence: e.Sentence, AtomicOnly: e.AtomicOnly && e.Violated, Hidden: max(len(e.Operations)-historyMostRows, 0)}
+	if len(e.Operations) == 0 {
+		return view
+	}
+	missed := e.Missed.String()
+	if e.Missed < history.Atomic {
+		missed += ", let alone atomic"
+	}
+	view.Heading = fmt.Sprintf("Why it is not %s (the register starts as %s)", missed, historyClip(e.Initial.String()))
+	for i, op := range e.Operations[view.Hidden:] {
+		view.HasLines = view.HasLines || op.Line > 0
+		view.Evidence = append(view.Evidence, evidenceView{
+			Lines: historyLines(op), Process: historyClip(e.ProcessName(op.Process)), Operation: historyClip(op.String()),
+			Suspect: slices.Contains(e.Suspects, view.Hidden+i), Pending: op.Pending,
+		})
+	}
+	return view
+}

@@ -1,0 +1,64 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/flicker-testbed/flicker/internal/result"
+)
+
+// wholeUpTo is the most operations of a history that is drawn whole.
+const wholeUpTo = 40
+
+// drawObject draws a history that is not linearizable, and that ends soon after its failure.
+func drawObject(model porcupine.Model, ops []porcupine.Operation) picture {
+	g, shown := guard(model), ops
+	if len(ops) > wholeUpTo {
+		shown = g.skipToFailure(ops)
+	}
+	drawn := g.draw(shown, nil, porcupine.Illegal)
+	for _, op := range shown {
+		for len(drawn.lanes) <= op.ClientId {
+			drawn.lanes = append(drawn.lanes, fmt.Sprintf("P%d", len(drawn.lanes)))
+		}
+	}
+	if drawn.html != "" && len(shown) < len(ops) {
+		drawn.caption = fmt.Sprintf("The part around the failure: %d of %s. It starts from the state that the longest valid order of the earlier ones leaves.",
+			len(shown), result.Plural(len(ops), "operation"))
+	}
+	return drawn
+}
+
+// skipToFailure gives the end of a partition that fails, and makes the model start where that does.
+func (g *guardedModel) skipToFailure(ops []porcupine.Operation) []porcupine.Operation {
+	whole := g.Model
+	whole.Partition = nil
+	for _, part := range g.Partition(ops) {
+		verdict, info := porcupine.CheckOperationsVerbose(whole, part, pictureTime)
+		if verdict != porcupine.Illegal {
+			continue
+		}
+		var longest []int
+		for _, order := range info.PartialLinearizations()[0] {
+			if len(order) > len(longest) || len(order) == len(longest) && slices.Compare(order, longest) < 0 {
+				longest = order
+			}
+		}
+		state, skipped := g.Init(), map[int]bool{}
+		for _, i := range longest[:max(len(longest)-wholeUpTo/2, 0)] {
+			_, state = g.Step(state, part[i].Input, part[i].Output)
+			skipped[i] = true
+		}
+		g.Init = func() any { return state }
+		var rest []porcupine.Operation
+		for i, op := range part {
+			if !skipped[i] {
+				rest = append(rest, op)
+			}
+		}
+		return rest
+	}
+	return ops
+}

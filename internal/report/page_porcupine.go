@@ -1,0 +1,116 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"html"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/anishathalye/porcupine"
+)
+
+// picture is porcupine's own page for a history.
+type picture struct {
+	html    string   // empty if there is none
+	lanes   []string // the names of its clients
+	caption string   // what part it shows, or why there is none
+}
+
+// pictureTime ends porcupine's search for a picture. The verdict was reached before, and does not depend on it.
+const pictureTime = 2 * time.Second
+
+const noTimeForPicture = "There is no picture: porcupine did not finish these operations in time."
+
+// guardedModel is a model that a page can trust: it never panics, and its descriptions stay text.
+type guardedModel struct {
+	porcupine.Model
+	failure atomic.Pointer[string] // the first panic of anything but a description
+}
+
+// guard wraps each function by itself, since porcupine calls them from goroutines of its own.
+func guard(model porcupine.Model) *guardedModel {
+	g := &guardedModel{}
+	g.Model = porcupine.Model{
+		Partition: func(ops []porcupine.Operation) [][]porcupine.Operation {
+			if model.Partition == nil {
+				return [][]porcupine.Operation{ops}
+			}
+			defer g.catch()
+			return model.Partition(ops)
+		},
+		Init: func() any {
+			defer g.catch()
+			return model.Init()
+		},
+		Step: func(state, input, output any) (bool, any) {
+			defer g.catch()
+			if model.Step == nil {
+				return model.StepContext(context.Background(), state, input, output)
+			}
+			return model.Step(state, input, output)
+		},
+		Equal: func(a, b any) bool {
+			defer g.catch()
+			if model.Equal == nil {
+				return a == b
+			}
+			return model.Equal(a, b)
+		},
+		// porcupine shows an operation as text, but puts the other two into its tooltips as HTML.
+		DescribeOperation: func(input, output any) string {
+			return describe(func() string { return model.DescribeOperation(input, output) }, "%v -> %v", input, output)
+		},
+		DescribeState: func(state any) string {
+			return html.EscapeString(describe(func() string { return model.DescribeState(state) }, "%v", state))
+		},
+		DescribeOperationMetadata: func(metadata any) string {
+			if metadata == nil {
+				return ""
+			}
+			return html.EscapeString(describe(func() string { return model.DescribeOperationMetadata(metadata) }, "%v", metadata))
+		},
+	}
+	return g
+}
+
+func (g *guardedModel) catch() {
+	if cause := recover(); cause != nil {
+		g.failure.CompareAndSwap(nil, new(fmt.Sprint(cause)))
+	}
+}
+
+// describe falls back on the format where the model's own function is nil or panics.
+func describe(own func() string, format string, values ...any) (text string) {
+	defer func() {
+		if recover() != nil {
+			text = fmt.Sprintf(format, values...)
+		}
+		text = Printable(text)
+	}()
+	return own()
+}
+
+// draw gives no picture unless porcupine reaches the verdict that the page states.
+func (g *guardedModel) draw(ops []porcupine.Operation, notes []porcupine.Annotation, expected porcupine.CheckResult) picture {
+	var page strings.Builder
+	var verdict porcupine.CheckResult
+	func() {
+		defer g.catch() // porcupine panics at a model that answers differently the second time
+		var info porcupine.LinearizationInfo
+		if verdict, info = porcupine.CheckOperationsVerbose(g.Model, ops, pictureTime); verdict == expected {
+			info.AddAnnotations(notes)
+			_ = porcupine.Visualize(g.Model, info, &page) // its data is plain, and a builder takes any write
+		}
+	}()
+	switch failure := g.failure.Load(); {
+	case failure != nil:
+		return picture{caption: "There is no picture, since the model fails: " + *failure}
+	case verdict == porcupine.Unknown:
+		return picture{caption: noTimeForPicture}
+	case verdict != expected:
+		return picture{caption: "There is no picture: the operations that would fit in one do not show the verdict by themselves."}
+	}
+	return picture{html: page.String()}
+}
