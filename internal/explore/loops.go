@@ -9,26 +9,43 @@ import (
 	"github.com/flicker-testbed/flicker/internal/program"
 )
 
+// known is a lasso that has been found. It stays fair under more blocking.
+type known struct {
+	run      *Run
+	blocking machine.Blocking
+}
+
+func (k *known) or(blocking machine.Blocking, find func() (*Run, error)) (run *Run, err error) {
+	if k.run != nil && k.blocking <= blocking {
+		return k.run, nil
+	}
+	run, err = find()
+	*k = known{run, blocking}
+	return run, err
+}
+
 // Deadlock gives a fair run on which someone stays in its entry and nobody enters, or nil.
 func (s *Space) Deadlock(ctx context.Context, blocking machine.Blocking) (*Run, error) {
-	return s.shortest("looking for deadlock", 1, func(int) (*Run, error) {
-		return s.newLoopSearch(blocking).find(ctx, graph.Part{
-			Edge: func(e graph.Edge) bool { return !s.enters(e) },
-			State: func(id graph.ID) bool {
-				for process := range s.processes {
-					if s.isIn(id, process, program.Section.Entering) {
-						return true
-					}
-				}
-				return false
-			},
+	someoneEntering := func(id graph.ID) bool {
+		for process := range s.processes {
+			if s.isIn(id, process, program.Section.Entering) {
+				return true
+			}
+		}
+		return false
+	}
+	return s.deadlock.or(blocking, func() (*Run, error) {
+		return s.shortest("looking for deadlock", 1, func(int) (*Run, error) {
+			return s.newLoopSearch(blocking).find(ctx, graph.Part{State: someoneEntering, Edge: func(e graph.Edge) bool { return !s.enters(e) }})
 		})
 	})
 }
 
 // Starvation gives a fair run on which one process stays in its entry, or in an operation; or nil.
 func (s *Space) Starvation(ctx context.Context, blocking machine.Blocking) (*Run, error) {
-	return s.stuck(ctx, "looking for starvation", program.Section.Entering, func(int) *loopSearch { return s.newLoopSearch(blocking) })
+	return s.starvation.or(blocking, func() (*Run, error) {
+		return s.stuck(ctx, "looking for starvation", program.Section.Entering, func(int) *loopSearch { return s.newLoopSearch(blocking) })
+	})
 }
 
 // StuckExit gives a fair run on which one process stays in its exit, or nil.
@@ -92,6 +109,27 @@ func (l *loopSearch) settledBy(e graph.Edge) func(debt machine.Actor) bool {
 	return func(debt machine.Actor) bool { return l.blocking.Settles(l.owing, debt, mover, made) }
 }
 
+// leavesOut spares most components the full test: with no blocking, a process that is busy must move.
+func (l *loopSearch) leavesOut(c *graph.Component) bool {
+	if l.blocking != machine.BlockNone || l.only != nil {
+		return false
+	}
+	var movers uint64
+	for _, id := range c.Members {
+		for e := range l.graph.Edges(id) {
+			if c.Contains(e) {
+				movers |= 1 << l.actor(e).Process()
+			}
+		}
+	}
+	for process := range l.processes {
+		if movers>>process&1 == 0 && l.isIn(c.Members[0], process, func(s program.Section) bool { return s != program.Remainder }) {
+			return true
+		}
+	}
+	return false
+}
+
 func (l *loopSearch) isFair(c *graph.Component) bool {
 	l.incur(c.Members[0])
 	for _, id := range c.Members {
@@ -112,7 +150,7 @@ func (l *loopSearch) find(ctx context.Context, part graph.Part) (*Run, error) {
 	const kept = 4
 	var nearest [][]graph.ID // each sorted, and in the order of their first states
 	err := l.graph.Components(ctx, part, func(c *graph.Component) {
-		if !c.Looping {
+		if !c.Looping || l.leavesOut(c) {
 			return
 		}
 		at, _ := slices.BinarySearchFunc(nearest, slices.Min(c.Members), func(members []graph.ID, id graph.ID) int {

@@ -5,6 +5,7 @@ package explore
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/flicker-testbed/flicker/internal/automaton"
 	"github.com/flicker-testbed/flicker/internal/budget"
@@ -25,10 +26,12 @@ type Space struct {
 	Stopped    bool // someone has reached the bound in some state
 
 	*layout
-	graph            *graph.Graph
-	limits           budget.Limits
-	collision, fault graph.ID // the first such state; 0, the start, is neither
-	events           []Event  // of the labels from firstEvent on
+	graph                *graph.Graph
+	limits               budget.Limits
+	collision, fault     graph.ID // the first such state; 0, the start, is neither
+	events               []Event  // of the labels from firstEvent on
+	hasty, edges         bool
+	deadlock, starvation known
 }
 
 // Run is a counterexample.
@@ -47,19 +50,44 @@ type Plan struct {
 	// AfterCollision and AfterFault end the search at the first level with so
 	// many states once one has been reached.
 	AfterCollision, AfterFault int
+	// Hasty takes the first process that is found stuck, and not the one with the shortest lasso.
+	Hasty bool
+	// UntilDeadlock, if set, says that no edges matter once there is a deadlock under that blocking.
+	UntilDeadlock *machine.Blocking
+
+	pause int // if not 0, ends the search at the first level with so many states
 }
 
 // Search reaches the states of whole automata. A limit is no error: see Space.Cut.
 func Search(ctx context.Context, m *machine.Machine, automata automaton.Set, limits budget.Limits, plan Plan) (*Space, error) {
-	s := &Space{layout: newLayout(m, automata, false, 0), limits: limits.Filled()}
+	s := &Space{layout: newLayout(m, automata, false, 0), limits: limits.Filled(), hasty: plan.Hasty}
+	if plan.Edges && plan.UntilDeadlock != nil && s.tabulates() {
+		glimpse := plan
+		glimpse.pause = glimpseStates
+		if err := s.build(ctx, glimpse, s.newExpander); err != nil || s.Complete || s.Cut != nil || s.collision != 0 {
+			return s, err
+		}
+		deadlock, err := s.Deadlock(ctx, *plan.UntilDeadlock)
+		if err != nil {
+			return s, s.ended(err)
+		}
+		plan.Edges = deadlock == nil
+	}
 	if !plan.Edges && s.tabulates() {
 		if alarmed, err := s.sweep(ctx); !alarmed {
 			s.Complete = err == nil
 			return s, s.ended(err)
 		}
 	}
+	plan.Edges = plan.Edges || s.graph != nil
 	return s, s.build(ctx, plan, s.newExpander)
 }
+
+// glimpseStates is how many states are searched for a deadlock before the rest.
+const glimpseStates = 10_000
+
+// HasEveryEdge reports whether a search for a loop or for overtaking can miss nothing.
+func (s *Space) HasEveryEdge() bool { return s.graph != nil && s.graph.Complete && s.edges }
 
 func (s *Space) build(ctx context.Context, plan Plan, newExpander func() graph.Expander) (err error) {
 	scratch := s.machine.NewState()
@@ -69,10 +97,11 @@ func (s *Space) build(ctx context.Context, plan Plan, newExpander func() graph.E
 			for id := first; id < end; id++ {
 				s.inspect(id, g.State(id), scratch)
 			}
-			return s.collision != 0 && g.Len() >= plan.AfterCollision || s.fault != 0 && g.Len() >= plan.AfterFault
+			return s.collision != 0 && g.Len() >= plan.AfterCollision || s.fault != 0 && g.Len() >= plan.AfterFault ||
+				plan.pause > 0 && g.Len() >= plan.pause
 		},
 	})
-	s.States, s.Complete = s.graph.Len(), s.graph.Complete
+	s.States, s.Complete, s.edges = s.graph.Len(), s.graph.Complete, plan.Edges
 	return s.ended(err)
 }
 
@@ -158,13 +187,20 @@ func (s *Space) passes(doing string, count int, job func(item int) error) error 
 // shortest gives the shortest of the runs that some passes find, or nil.
 func (s *Space) shortest(doing string, count int, find func(item int) (*Run, error)) (*Run, error) {
 	runs := make([]*Run, count)
+	found := make([]atomic.Bool, count)
 	err := s.passes(doing, count, func(item int) (err error) {
+		for earlier := range item {
+			if s.hasty && found[earlier].Load() {
+				return nil
+			}
+		}
 		runs[item], err = find(item)
+		found[item].Store(runs[item] != nil)
 		return err
 	})
 	var best *Run
 	for _, run := range runs {
-		if run != nil && (best == nil || len(run.Moves) < len(best.Moves)) {
+		if run != nil && (best == nil || !s.hasty && len(run.Moves) < len(best.Moves)) {
 			best = run
 		}
 	}

@@ -34,6 +34,7 @@ type sweep struct {
 // sweeper is one worker. The bits above a state say who is asleep.
 type sweeper struct {
 	table    *table
+	next     []uint64 // successors on their way to the outboxes
 	outboxes [stateset.Shards][]uint64
 	reached  [][]uint64 // pages of the next level
 	alarmed  bool
@@ -49,7 +50,7 @@ func (s *Space) sweep(ctx context.Context) (alarmed bool, err error) {
 	w := &sweep{layout: s.layout, limits: s.limits, visited: stateset.New(max(1, int(s.lastBits)))}
 	defer w.visited.Close()
 	for range s.limits.Workers {
-		w.sweepers = append(w.sweepers, &sweeper{table: newTable(s.layout)})
+		w.sweepers = append(w.sweepers, &sweeper{table: newTable(s.layout), next: make([]uint64, statesInPage)})
 	}
 	alarmed, err = w.run(ctx)
 	s.States = w.visited.Len()
@@ -107,32 +108,58 @@ func (s *sweep) round(ctx context.Context, pages [][]uint64) error {
 	return s.limits.Check(ctx, budget.Progress{Doing: "searching", States: s.visited.Len(), Memory: memory})
 }
 
+// expand avoids branches that depend on the state, which would mostly be
+// mispredicted: it stores each first successor, and keeps it only if it counts.
 func (s *sweep) expand(w *sweeper, page []uint64) {
-	t, hasher, width := w.table, s.visited.Hasher, s.lastBits
-	loaded := t.loaded[:len(t.processes)]
+	t, width := w.table, s.lastBits&63
+	next, count := w.next, 0
+	var at footprints
+	var alarms uint8
 	for _, item := range page {
-		// Shifts by 64 give 0, so with no bits to spare nobody sleeps.
+		if count+len(t.processes) > len(next) {
+			count = s.post(w, next[:count])
+		}
 		state, asleep := item&(1<<width-1), item>>width
-		critical := t.load(state)
-		for process, f := range loaded {
-			if asleep>>(process&63)&1 == 1 {
-				continue
+		writing := t.load(state, &at)
+		alarming := uint8(faults | enters*(writing>>63))
+		for process, f := range at[:len(t.processes)] {
+			key := t.key(state, f, &at, writing)
+			e := t.processes[process].guess(key)
+			if e.key != key {
+				e = t.find(state, key, process)
 			}
-			e := t.step(state, process)
-			if e.faults || e.enters && critical > 0 {
-				w.alarmed = true
-			}
+			alarms |= e.alarms & alarming
 			var sleepers uint64
-			for other, g := range loaded[:process] {
-				conflict := f.changes&g.touches | f.touches&g.changes
-				sleepers |= ((conflict|-conflict)>>63 ^ 1) << (other & 63)
+			for other := process - 1; other >= 0; other-- {
+				g := at[other%len(at)]
+				sleepers += sleepers + isZero(f.changes&g.touches|f.touches&g.changes)
 			}
-			for _, flip := range t.flips[e.first:e.end] {
-				outbox := &w.outboxes[hasher.Shard(state^flip)]
-				*outbox = append(*outbox, state^flip|sleepers<<width)
+			from := state | sleepers<<width
+			options := e.count & uint32(asleep&1-1)
+			next[count], asleep = from^e.flip, asleep>>1
+			if count += int(min(options, 1)); options > 1 {
+				for _, flip := range t.otherFlips(e) {
+					if count+len(t.processes) > len(next) {
+						count = s.post(w, next[:count])
+					}
+					next[count] = from ^ flip
+					count++
+				}
 			}
 		}
 	}
+	s.post(w, next[:count])
+	w.alarmed = w.alarmed || alarms != 0
+}
+
+// post sorts successors into the outboxes, and gives how many are left.
+func (s *sweep) post(w *sweeper, states []uint64) (left int) {
+	hasher := s.visited.Hasher
+	for _, state := range states {
+		outbox := &w.outboxes[hasher.Shard(state)]
+		*outbox = append(*outbox, state)
+	}
+	return 0
 }
 
 func (s *sweep) keep(w *sweeper, states []uint64) {

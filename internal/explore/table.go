@@ -15,50 +15,53 @@ import (
 type table struct {
 	interpreter *interpreter
 	processes   []tableProcess
-	entries     []entry
-	shift       uint // takes a hash to its first entry
-	count       int
 	flips       []uint64
 
 	entered, stopped bool // some step that was asked about enters, or reaches the bound
-
-	loaded  [program.MaxProcesses]*footprint
-	writing uint64 // the registers that are being written in the loaded state
 }
 
 type tableProcess struct {
-	shift      uint
-	mask       uint64
+	place      field
 	footprints []footprint // by place
+	entries    []entry
+	shift      uint // takes a hash to its first entry
+	count      int
 }
 
 // footprint is what the next step from a place touches. A set of registers is
 // the bits of their fields.
 type footprint struct {
-	key      uint64 // its own place and its register
-	touches  uint64
-	changes  uint64
-	writing  uint64
-	critical uint64 // 1 in the critical section
+	key     uint64 // its own place and its register
+	touches uint64
+	changes uint64
+	writing uint64 // and the top bit in the critical section
 }
 
+// critical is a bit that no state has.
+const critical = 1 << 63
+
 type entry struct {
-	key        uint64
-	process    uint8 // one more than the process; 0 if the entry is free
-	enters     bool  // some option enters the critical section
-	faults     bool
-	stays      bool   // some option changes nothing, and is not among the flips
-	first, end uint32 // in flips
+	key    uint64 // with the top bit set, unless the entry is free
+	flip   uint64 // of the first option that changes the state
+	count  uint32 // of such options
+	others uint32 // where the rest of them are in flips
+	alarms uint8  // of faults and enters
+	stays  bool   // some option changes nothing
 }
+
+const (
+	faults = 1 << iota
+	enters
+)
 
 // tabulates reports whether a table can stand in for the interpreter.
 func (l *layout) tabulates() bool {
-	return l.words == 1 && !l.timed && l.machine.Buffer == 0 && l.machine.Crashes == 0
+	return l.words == 1 && l.lastBits < 64 && !l.timed && l.machine.Buffer == 0 && l.machine.Crashes == 0
 }
 
 func newTable(l *layout) *table {
-	const firstBits = 8
-	t := &table{interpreter: newInterpreter(l), entries: make([]entry, 1<<firstBits), shift: 64 - firstBits}
+	const firstBits = 6
+	t := &table{interpreter: newInterpreter(l)}
 	for _, p := range l.processes {
 		footprints := make([]footprint, len(p.places))
 		for i, at := range p.places {
@@ -73,103 +76,140 @@ func newTable(l *layout) *table {
 				f.writing = f.touches
 			}
 			if at.Section == program.Critical {
-				f.critical = 1
+				f.writing = critical
 			}
 			f.key = p.place.bits() | f.touches
 		}
-		t.processes = append(t.processes, tableProcess{p.place.shift, p.place.mask, footprints})
+		t.processes = append(t.processes, tableProcess{
+			place: p.place, footprints: footprints, entries: make([]entry, 1<<firstBits), shift: 64 - firstBits,
+		})
 	}
 	return t
 }
 
-// load gives the number of processes in the critical section.
-func (t *table) load(state uint64) (critical uint64) {
-	var writing uint64
+// footprints is where each process is in one state.
+type footprints [program.MaxProcesses]*footprint
+
+// load gives the registers that are being written, and whether anyone is in the critical section.
+func (t *table) load(state uint64, at *footprints) (writing uint64) {
 	for id := range t.processes {
 		p := &t.processes[id]
-		f := &p.footprints[state>>(p.shift&63)&p.mask]
-		t.loaded[id%program.MaxProcesses], writing, critical = f, writing|f.writing, critical+f.critical
+		f := &p.footprints[state>>(p.place.shift&63)&p.place.mask]
+		at[id%len(at)], writing = f, writing|f.writing
 	}
-	t.writing = writing
-	return critical
+	return writing
 }
 
-// step gives the options of a process in the loaded state.
-func (t *table) step(state uint64, process int) *entry {
-	f := t.loaded[process%program.MaxProcesses]
+// key gives the bits of a state on which the step from a footprint depends.
+func (t *table) key(state uint64, f *footprint, at *footprints, writing uint64) uint64 {
 	relevant := f.key
-	if t.writing&f.touches != 0 {
-		for _, other := range t.loaded[:len(t.processes)] {
-			if other.writing == f.touches {
-				relevant |= other.key // no writer is at place 0, so one that is masked out cannot pass for one
-			}
+	if writing&f.touches != 0 {
+		for _, other := range at[:len(t.processes)] {
+			// No writer is at place 0, so one that is masked out cannot pass for one.
+			relevant |= other.key & -isZero(other.writing^f.touches)
 		}
 	}
-	e := t.entry(state&relevant, uint8(process+1))
-	if e.process == 0 {
-		return t.learn(state, state&relevant, process)
-	}
-	return e
+	return state&relevant | critical
 }
 
-// entry gives the entry of a key, or the free one where it belongs.
-func (t *table) entry(key uint64, process uint8) *entry {
-	for at := (key*0x9e3779b97f4a7c15 ^ key>>17 + uint64(process)) * 0xd6e8feb86659fd93 >> (t.shift & 63); ; at = (at + 1) & uint64(len(t.entries)-1) {
-		if e := &t.entries[at]; e.key == key && e.process == process || e.process == 0 {
+func isZero(x uint64) uint64 { return (x|-x)>>63 ^ 1 }
+
+// guess gives the entry at which a key mostly is. Otherwise ask find.
+func (p *tableProcess) guess(key uint64) *entry {
+	return &p.entries[key*0x9e3779b97f4a7c15>>(p.shift&63)]
+}
+
+// slot gives the entry of a key, or the free one where it belongs.
+func (p *tableProcess) slot(key uint64) *entry {
+	for probe := key; ; probe = probe*5 + 0xd6e8feb86659fd93 {
+		if e := p.guess(probe); e.key == key || e.key == 0 {
 			return e
 		}
 	}
 }
 
-func (t *table) learn(state, key uint64, process int) *entry {
-	learnt := entry{key: key, process: uint8(process + 1), first: uint32(len(t.flips))}
-	t.interpreter.load([]uint64{state})
-	t.interpreter.steps(machine.Run.As(process), func(o outcome) {
-		at := t.interpreter.at(o.state, process)
-		learnt.enters = learnt.enters || at.Section == program.Critical
-		learnt.faults = learnt.faults || at.Kind == program.Faulted
-		t.entered, t.stopped = t.entered || learnt.enters, t.stopped || at.Kind == program.Stopped
-		if flip := o.state[0] ^ state; flip == 0 {
-			learnt.stays = true
-		} else if recent := t.flips[max(int(learnt.first), len(t.flips)-64):]; !slices.Contains(recent, flip) {
-			t.flips = append(t.flips, flip)
-		}
-	})
-	learnt.end = uint32(len(t.flips))
-	if t.count++; 4*t.count > len(t.entries) { // sparse, since a collision is a mispredicted branch
-		old := t.entries
-		t.entries, t.shift = make([]entry, 2*len(old)), t.shift-1
+func (t *table) find(state, key uint64, process int) *entry {
+	p := &t.processes[process]
+	if e := p.slot(key); e.key == key {
+		return e
+	}
+	if p.count++; 8*p.count > len(p.entries) { // sparse, since a collision is a mispredicted branch
+		old := p.entries
+		p.entries, p.shift = make([]entry, 2*len(old)), p.shift-1
 		for _, e := range old {
-			if e.process != 0 {
-				*t.entry(e.key, e.process) = e
+			if e.key != 0 {
+				*p.slot(e.key) = e
 			}
 		}
 	}
-	e := t.entry(key, learnt.process)
-	*e = learnt
+	e := p.slot(key)
+	*e = t.learn(state, key, process)
 	return e
 }
 
-func (t *table) bytes() int64 { return 24*int64(len(t.entries)) + 8*int64(cap(t.flips)) }
-
-// expand is a graph.Expander whose labels are actors.
-func (t *table) expand(words []uint64, out *graph.Successors) {
-	state := words[0]
-	t.load(state)
-	for process := range t.processes {
-		e, label := t.step(state, process), graph.Label(machine.Run.As(process))
-		if e.stays {
-			out.Words, out.Labels = append(out.Words, state), append(out.Labels, label)
+func (t *table) learn(state, key uint64, process int) entry {
+	learnt := entry{key: key, others: uint32(len(t.flips))}
+	var flips []uint64
+	t.interpreter.load([]uint64{state})
+	t.interpreter.steps(machine.Run.As(process), func(o outcome) {
+		switch at := t.interpreter.at(o.state, process); {
+		case at.Section == program.Critical:
+			learnt.alarms, t.entered = learnt.alarms|enters, true
+		case at.Kind == program.Faulted:
+			learnt.alarms |= faults
+		case at.Kind == program.Stopped:
+			t.stopped = true
 		}
-		for _, flip := range t.flips[e.first:e.end] {
-			out.Words, out.Labels = append(out.Words, state^flip), append(out.Labels, label)
+		flips = append(flips, o.state[0]^state)
+	})
+	slices.Sort(flips)
+	if flips = slices.Compact(flips); len(flips) > 0 && flips[0] == 0 {
+		learnt.stays, flips = true, flips[1:]
+	}
+	if learnt.count = uint32(len(flips)); len(flips) > 0 {
+		learnt.flip, t.flips = flips[0], append(t.flips, flips[1:]...)
+	}
+	return learnt
+}
+
+// otherFlips gives those after the first.
+func (t *table) otherFlips(e *entry) []uint64 { return t.flips[e.others:][:max(e.count, 1)-1] }
+
+func (t *table) bytes() int64 {
+	bytes := 8 * int64(cap(t.flips))
+	for _, p := range t.processes {
+		bytes += 32 * int64(len(p.entries))
+	}
+	return bytes
+}
+
+func (t *table) expander() graph.Expander {
+	var at footprints
+	return func(words []uint64, out *graph.Successors) {
+		state := words[0]
+		writing := t.load(state, &at)
+		for process, f := range at[:len(t.processes)] {
+			key, label := t.key(state, f, &at, writing), graph.Label(machine.Run.As(process))
+			e := t.processes[process].guess(key)
+			if e.key != key {
+				e = t.find(state, key, process)
+			}
+			if e.stays {
+				out.Words, out.Labels = append(out.Words, state), append(out.Labels, label)
+			}
+			if e.count > 0 {
+				out.Words, out.Labels = append(out.Words, state^e.flip), append(out.Labels, label)
+			}
+			for _, flip := range t.otherFlips(e) {
+				out.Words, out.Labels = append(out.Words, state^flip), append(out.Labels, label)
+			}
 		}
 	}
 }
 
 func (l *layout) newExpander() graph.Expander {
 	if l.tabulates() {
-		return newTable(l).expand
+		return newTable(l).expander()
 	}
 	return newInterpreter(l).expand
 }

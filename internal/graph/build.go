@@ -28,7 +28,7 @@ type Search struct {
 }
 
 const (
-	statesInJob = 256
+	statesInJob = 512
 	jobsInRound = 8 // for each worker
 	missing     = math.MaxUint32
 )
@@ -40,6 +40,7 @@ type job struct {
 	ends   []int // of each state's successors
 	hashes []uint32
 	found  []ID
+	missed []uint32 // the hashes of those not found
 }
 
 type builder struct {
@@ -97,8 +98,8 @@ func (b *builder) round(ctx context.Context, first, end ID) error {
 }
 
 func (b *builder) check(ctx context.Context, report bool) error {
-	if b.Len() > math.MaxInt32 || b.targets.len > math.MaxUint32-1<<28 {
-		return &budget.Cut{Reason: "the graph has more states or steps than can be numbered"}
+	if b.Len() > math.MaxInt32-1<<28 {
+		return &budget.Cut{Reason: "the graph has more states than can be numbered"}
 	}
 	limits, memory := b.limits, b.index.bytes(b.Len())
 	if b.Search.Edges {
@@ -111,7 +112,7 @@ func (b *builder) check(ctx context.Context, report bool) error {
 }
 
 func (b *builder) expand(ctx context.Context, j *job, expand Expander, first, end ID) error {
-	j.first, j.Words, j.Labels, j.ends, j.hashes, j.found = first, j.Words[:0], j.Labels[:0], j.ends[:0], j.hashes[:0], j.found[:0]
+	*j = job{Successors{j.Words[:0], j.Labels[:0]}, first, j.ends[:0], j.hashes[:0], j.found[:0], j.missed[:0]}
 	for id := first; id < end; id++ {
 		expand(b.State(id), &j.Successors)
 		j.ends = append(j.ends, len(j.Labels))
@@ -120,35 +121,35 @@ func (b *builder) expand(ctx context.Context, j *job, expand Expander, first, en
 		j.hashes = append(j.hashes, hash(state))
 	}
 	for i, h := range j.hashes {
-		if i%fetchAhead == 0 {
-			b.fetch(j.hashes[i:min(i+fetchAhead, len(j.hashes))])
+		if i%stride == 0 {
+			b.index.prefetch(strideAt(j.hashes, i+3*stride))
+			b.prefetchStates(strideAt(j.hashes, i+stride))
 		}
-		j.found = append(j.found, b.find(j.Words[i*b.words:][:b.words], h))
+		found := b.find(j.Words[i*b.words:][:b.words], h)
+		if j.found = append(j.found, found); found == missing {
+			j.missed = append(j.missed, h)
+		}
 	}
 	return ctx.Err()
 }
 
 func (b *builder) merge(j *job) {
-	i := 0
+	i, misses := 0, 0
 	for offset, end := range j.ends {
+		first := i
 		for ; i < end; i++ {
-			if i%fetchAhead == 0 {
-				b.index.fetch(j.hashes[i:min(i+fetchAhead, len(j.hashes))])
-			}
-			target := j.found[i]
-			if target == missing {
-				state := j.Words[i*b.words:][:b.words]
-				if target = b.find(state, j.hashes[i]); target == missing {
-					target = b.add(state, j.hashes[i], j.first+ID(offset))
+			if j.found[i] == missing {
+				if misses++; misses%stride == 1 {
+					b.index.prefetch(strideAt(j.missed, misses+2*stride-1))
 				}
-			}
-			if b.Search.Edges {
-				b.targets.push(target)
-				b.labels.push(j.Labels[i])
+				state := j.Words[i*b.words:][:b.words]
+				if j.found[i] = b.find(state, j.hashes[i]); j.found[i] == missing {
+					j.found[i] = b.add(state, j.hashes[i], j.first+ID(offset))
+				}
 			}
 		}
 		if b.Search.Edges {
-			b.ends.push(b.targets.len)
+			b.addEdges(j.first+ID(offset), j.found[first:end], j.Labels[first:end])
 		}
 		if b.limits.Exceeded(b.Len()) {
 			return
@@ -156,13 +157,33 @@ func (b *builder) merge(j *job) {
 	}
 }
 
+// addEdges fills one page's edges in spare slices, and copies them to their exact size when it is full.
+func (b *builder) addEdges(id ID, targets []ID, labels []Label) {
+	if id%pageSize == 0 {
+		next := &edgePage{}
+		if id > 0 {
+			full := b.edges[len(b.edges)-1]
+			next.targets, next.labels = full.targets[:0], full.labels[:0]
+			full.targets, full.labels = slices.Clone(full.targets), slices.Clone(full.labels)
+		}
+		b.edges = append(b.edges, next)
+	}
+	page := b.edges[len(b.edges)-1]
+	for i, target := range targets { // too few for a call to copy
+		page.targets, page.labels = append(page.targets, target), append(page.labels, labels[i])
+	}
+	page.starts[id%pageSize+1] = uint32(len(page.targets))
+	b.edgeCount += len(targets)
+}
+
 func (b *builder) add(state []uint64, hash uint32, parent ID) ID {
 	id := ID(b.Len())
 	if id%pageSize == 0 {
-		b.states = append(b.states, make([]uint64, pageSize*b.words))
+		b.states, b.parents = append(b.states, make([]uint64, pageSize*b.words)), append(b.parents, new([pageSize]ID))
 	}
 	copy(b.State(id), state)
-	b.parents.push(parent)
+	b.parents[id>>pageBits][id%pageSize] = parent
+	b.count++
 	b.index.add(hash, id)
 	return id
 }

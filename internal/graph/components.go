@@ -42,7 +42,6 @@ type tarjan struct {
 type frame struct {
 	id      ID
 	edge    uint32
-	end     uint32
 	root    bool
 	looping bool
 }
@@ -76,27 +75,28 @@ func (g *Graph) Components(ctx context.Context, part Part, visit func(*Component
 }
 
 func (t *tarjan) enter(id ID) {
-	first, end := t.g.span(id)
 	t.rank[id] = t.next
 	t.next++
-	t.frames = append(t.frames, frame{id: id, edge: first, end: end, root: true})
+	t.frames = append(t.frames, frame{id: id, root: true})
 }
 
 // advance follows the top state's edges until one leads somewhere new, or all are done.
 func (t *tarjan) advance() (done bool) {
 	f := &t.frames[len(t.frames)-1]
-	for ; f.edge < f.end; f.edge++ {
-		to := t.g.targets.at(f.edge)
-		rank := t.rank[to]
-		if rank > t.rank[f.id] || t.part.Edge != nil && !t.part.Edge(Edge{f.id, to, t.g.labels.at(f.edge)}) {
+	targets, labels := t.g.span(f.id)
+	ranks := t.rank
+	for i, own := int(f.edge), ranks[f.id]; i < len(targets); i++ {
+		rank := ranks[targets[i]]
+		if rank > own || t.part.Edge != nil && !t.part.Edge(Edge{f.id, targets[i], labels[i]}) {
 			continue
 		}
 		if rank == 0 {
-			t.enter(to) // the edge is looked at again afterwards
+			f.edge = uint32(i) // it is looked at again afterwards
+			t.enter(targets[i])
 			return false
 		}
-		if f.looping = true; rank < t.rank[f.id] {
-			t.rank[f.id], f.root = rank, false
+		if f.looping = true; rank < own {
+			own, ranks[f.id], f.root = rank, rank, false
 		}
 	}
 	return true

@@ -24,16 +24,26 @@ type Graph struct {
 	// Levels has the first state at each distance from the start, and then Len.
 	Levels []ID
 
-	words   int
-	states  [][]uint64 // pages
-	parents paged[ID]
-	ends    paged[uint32] // where the edges of each state end
-	targets paged[ID]
-	labels  paged[Label]
+	// Pages let the graph grow without copying, so that its memory is what it seems.
+	words, count, edgeCount int
+	states                  [][]uint64
+	parents                 []*[pageSize]ID
+	edges                   []*edgePage
+}
+
+const (
+	pageBits = 12
+	pageSize = 1 << pageBits // states
+)
+
+type edgePage struct {
+	targets []ID
+	labels  []Label
+	starts  [pageSize + 1]uint32
 }
 
 // Len is the number of states.
-func (g *Graph) Len() int { return int(g.parents.len) }
+func (g *Graph) Len() int { return g.count }
 
 // State gives the words of a state.
 func (g *Graph) State(id ID) []uint64 {
@@ -41,21 +51,25 @@ func (g *Graph) State(id ID) []uint64 {
 	return g.states[id>>pageBits][at : at+g.words]
 }
 
-func (g *Graph) span(id ID) (first, end uint32) {
-	if id >= g.ends.len {
-		return 0, 0
+// span gives the targets and labels of the edges that leave a state.
+func (g *Graph) span(id ID) (targets []ID, labels []Label) {
+	if int(id>>pageBits) >= len(g.edges) {
+		return nil, nil
 	}
-	if id > 0 {
-		first = g.ends.at(id - 1)
+	page := g.edges[id>>pageBits]
+	first, end := page.starts[id%pageSize], page.starts[id%pageSize+1]
+	if end < first { // it has not been expanded
+		return nil, nil
 	}
-	return first, g.ends.at(id)
+	return page.targets[first:end], page.labels[first:end]
 }
 
 // Edges yields the edges that leave a state.
 func (g *Graph) Edges(id ID) func(yield func(Edge) bool) {
 	return func(yield func(Edge) bool) {
-		for at, end := g.span(id); at < end; at++ {
-			if !yield(Edge{id, g.targets.at(at), g.labels.at(at)}) {
+		targets, labels := g.span(id)
+		for i, to := range targets {
+			if !yield(Edge{id, to, labels[i]}) {
 				return
 			}
 		}
@@ -66,7 +80,7 @@ func (g *Graph) Edges(id ID) func(yield func(Edge) bool) {
 func (g *Graph) PathTo(id ID) []ID {
 	path := []ID{id}
 	for ; id != 0; path = append(path, id) {
-		id = g.parents.at(id)
+		id = g.parents[id>>pageBits][id%pageSize]
 	}
 	slices.Reverse(path)
 	return path
@@ -74,7 +88,7 @@ func (g *Graph) PathTo(id ID) []ID {
 
 // Bytes is the memory that the graph takes.
 func (g *Graph) Bytes() int64 {
-	return int64(g.Len())*int64(8*g.words+4) + 4*int64(g.ends.len) + 6*int64(g.targets.len)
+	return int64(g.count)*int64(8*g.words+4) + 4*pageSize*int64(len(g.edges)) + 7*int64(g.edgeCount)
 }
 
 // PassBytes is about the most that one call of Components or Longest takes.

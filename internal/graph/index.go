@@ -1,8 +1,9 @@
 package graph
 
 import (
-	"runtime"
 	"slices"
+
+	"github.com/flicker-testbed/flicker/internal/prefetch"
 )
 
 // index finds a state's ID by open addressing. A slot has the hash in its high
@@ -70,27 +71,32 @@ func (b *builder) find(state []uint64, hash uint32) ID {
 	return missing
 }
 
-// fetchAhead is how many look-ups wait for memory at once: loads that do not
-// depend on each other overlap, and leave their lines in the cache.
-const fetchAhead = 32
+// Look-ups go in strides. While one is made, the slots of a later one are on their way.
+const stride = 8
 
-func (x *index) fetch(hashes []uint32) {
-	var sum uint64
-	for _, h := range hashes {
-		sum += x.slots[h>>x.shift]
-	}
-	keep(sum)
+func strideAt[T any](items []T, from int) []T {
+	return items[min(from, len(items)):min(from+stride, len(items))]
 }
 
-// fetch also brings in the states that the first slots name.
-func (b *builder) fetch(hashes []uint32) {
-	b.index.fetch(hashes)
-	var sum uint64
+func (x *index) prefetch(hashes []uint32) {
+	slots := make([]*uint64, 0, stride)
 	for _, h := range hashes {
-		sum += b.State(max(ID(b.index.slots[h>>b.index.shift]), 1) - 1)[0]
+		slots = append(slots, &x.slots[h>>x.shift])
 	}
-	keep(sum)
+	prefetch.All(slots)
 }
 
-// keep stops the compiler from dropping the loads.
-func keep(sum uint64) { runtime.KeepAlive(sum) }
+// prefetchStates brings in the states that find will compare with.
+func (b *builder) prefetchStates(hashes []uint32) {
+	states, slots := make([]*uint64, 0, stride), b.index.slots
+	for _, h := range hashes {
+		at := int(h >> b.index.shift)
+		for slots[at] != 0 && uint32(slots[at]>>32) != h {
+			at = (at + 1) & (len(slots) - 1)
+		}
+		if slots[at] != 0 {
+			states = append(states, &b.State(ID(slots[at]) - 1)[0])
+		}
+	}
+	prefetch.All(states)
+}

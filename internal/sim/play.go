@@ -108,11 +108,8 @@ func (s *Simulator) Solo(process, limit int) (finished bool) {
 	return false
 }
 
-// Limits on a round with no contention. One that is longer may never end.
-const (
-	probeSteps   = 200_000
-	assumedRound = 12
-)
+// assumedRound stands in for that of a process which cannot get through alone.
+const assumedRound = 12
 
 // Probe sizes schedules by running each process alone.
 func (s *Simulator) Probe() (schedule.Shape, error) {
@@ -121,7 +118,7 @@ func (s *Simulator) Probe() (schedule.Shape, error) {
 		if err := s.Begin(); err != nil {
 			return shape, err
 		}
-		if s.Solo(process, probeSteps) {
+		if s.Solo(process, 5000+100*len(s.Values)) {
 			shape.Round = max(shape.Round, len(s.Taken))
 		} else {
 			shape.Round = max(shape.Round, assumedRound)

@@ -70,6 +70,13 @@ func (s *Simulator) begin(locate bool) error {
 	return nil
 }
 
+// StopLocating speeds up the rest of the run.
+func (s *Simulator) StopLocating() {
+	for _, c := range s.coroutines {
+		c.locate = false
+	}
+}
+
 // Site is the line of a process's next action.
 func (s *Simulator) Site(process int) program.Site { return s.coroutines[process].site }
 

@@ -1,6 +1,9 @@
 package stateset
 
-import "sync"
+import (
+	"sync"
+	"unsafe"
+)
 
 // The first chunk is small, since most searches are.
 const (
@@ -16,7 +19,8 @@ type arena struct {
 	releases []func()
 }
 
-func (a *arena) take(size int) []byte {
+func (a *arena) take(lines uint64) []line {
+	size := int(lines) * int(unsafe.Sizeof(line{}))
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	if len(a.free) < size {
@@ -24,7 +28,7 @@ func (a *arena) take(size int) []byte {
 		a.free, release = newChunk(int(min(firstChunk+4*a.used, largestChunk)), a.used > 0)
 		a.releases = append(a.releases, release)
 	}
-	taken := a.free[:size:size]
+	taken := unsafe.Slice((*line)(unsafe.Pointer(&a.free[0])), lines)
 	a.free, a.used = a.free[size:], a.used+int64(size)
 	return taken
 }

@@ -86,7 +86,7 @@ func (l *Lock) mostRemote(ctx context.Context, limits budget.Limits) (result.Cou
 		return 0, err
 	}
 	var space *explore.Space
-	if space, err = whole.explore(ctx, automata, limits, 0); err != nil {
+	if space, err = whole.explore(ctx, automata, limits, true); err != nil {
 		return 0, err
 	}
 	switch {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/flicker-testbed/flicker/internal/automaton"
 	"github.com/flicker-testbed/flicker/internal/budget"
@@ -31,19 +32,19 @@ func (l *Lock) Search(ctx context.Context, limits budget.Limits) (result.Tested,
 	} else if err != nil {
 		return nil, err
 	}
-	space, err := l.explore(ctx, automata, limits, patience)
+	space, err := l.explore(ctx, automata, limits, false)
 	if err != nil {
 		return nil, err
 	}
-	r, err := l.judge(ctx, automata, space, true)
+	r, err := l.judge(ctx, automata, space, false)
 	if err != nil {
 		return nil, err
 	}
 	return r, nil
 }
 
-// explore goes on for so many states after a collision.
-func (l *Lock) explore(ctx context.Context, automata automaton.Set, limits budget.Limits, afterCollision int) (*explore.Space, error) {
+// explore is hasty if only the first violation matters.
+func (l *Lock) explore(ctx context.Context, automata automaton.Set, limits budget.Limits, hasty bool) (*explore.Space, error) {
 	if err := l.checkFences(automata); err != nil {
 		return nil, err
 	}
@@ -53,14 +54,16 @@ func (l *Lock) explore(ctx context.Context, automata automaton.Set, limits budge
 	} else if conformed != nil {
 		return nil, conformed
 	}
-	plan := explore.Plan{AfterCollision: afterCollision, AfterFault: patience}
+	plan := explore.Plan{AfterCollision: patience, AfterFault: patience, Hasty: hasty}
 	plan.Edges = l.asks(trace.DeadlockFreedom) || l.asks(trace.StarvationFreedom) || l.asks(trace.ExitCompletes) ||
 		l.asks(trace.FCFS) && automata.Doorway()
-	if !plan.Edges {
+	if !plan.Edges || hasty {
 		plan.AfterCollision = 0
 	}
 	if !l.asks(trace.MutualExclusion) {
 		plan.AfterCollision = math.MaxInt
+	} else if hasty && l.asks(trace.DeadlockFreedom) {
+		plan.UntilDeadlock = &l.Blocking
 	}
 	return explore.Search(ctx, l.machine, automata, limits, plan)
 }
@@ -100,12 +103,12 @@ func (l *Lock) newSearchResult(doorway bool) *result.Lock {
 	return r
 }
 
-// judge decides the properties on the states that were reached. Unless it is to
-// go on to all, it stops at the first that is violated.
-func (l *Lock) judge(ctx context.Context, automata automaton.Set, space *explore.Space, all bool) (*result.Lock, error) {
+// judge decides the properties on the states that were reached. If it is
+// hasty, it stops at the first that is violated.
+func (l *Lock) judge(ctx context.Context, automata automaton.Set, space *explore.Space, hasty bool) (*result.Lock, error) {
 	r := l.newSearchResult(automata.Doorway())
-	runs, err := l.findRuns(ctx, space, r, all)
-	if err == nil && all && space.Complete && r.Properties[trace.FCFS] != result.Skipped && runs[trace.Fault] == nil {
+	runs, err := l.findRuns(ctx, space, r, hasty)
+	if err == nil && !hasty && space.HasEveryEdge() && r.Properties[trace.FCFS] != result.Skipped && runs[trace.Fault] == nil {
 		err = countOvertaking(ctx, space, r, runs[trace.FCFS] != nil)
 	}
 	if cut, isCut := budget.AsCut(err); isCut {
@@ -135,17 +138,9 @@ func (l *Lock) judge(ctx context.Context, automata automaton.Set, space *explore
 }
 
 // findRuns gives the counterexamples, and marks as holding each property that has none in a complete search.
-func (l *Lock) findRuns(ctx context.Context, space *explore.Space, r *result.Lock, all bool) (map[trace.Property]*explore.Run, error) {
+func (l *Lock) findRuns(ctx context.Context, space *explore.Space, r *result.Lock, hasty bool) (map[trace.Property]*explore.Run, error) {
 	runs := map[trace.Property]*explore.Run{trace.Fault: space.Fault()}
-	var starving *explore.Run
-	starvationKnown := false
-	starvation := func() (run *explore.Run, err error) {
-		if !starvationKnown {
-			starving, err = space.Starvation(ctx, l.Blocking)
-			starvationKnown = err == nil
-		}
-		return starving, err
-	}
+	starvation := sync.OnceValues(func() (*explore.Run, error) { return space.Starvation(ctx, l.Blocking) })
 	finders := map[trace.Property]func() (*explore.Run, error){
 		trace.MutualExclusion: func() (*explore.Run, error) { return space.Collision(), nil },
 		trace.DeadlockFreedom: func() (*explore.Run, error) {
@@ -165,10 +160,10 @@ func (l *Lock) findRuns(ctx context.Context, space *explore.Space, r *result.Loc
 			continue
 		}
 		run, err := finders[property]()
-		if runs[property] = run; err != nil || run != nil && !all {
+		if runs[property] = run; err != nil || run != nil && hasty {
 			return runs, err
 		}
-		if run == nil && space.Complete {
+		if run == nil && (space.HasEveryEdge() || space.Complete && property == trace.MutualExclusion) {
 			r.Properties[property] = result.Holds
 		}
 	}

@@ -43,11 +43,13 @@ func (w *loopWatch) before(mover machine.Actor) {
 	}
 }
 
-// laps is more often than the code can count without its automaton being refused.
-const laps = 5000
+// longRun is more steps than the code can count without its automaton being refused.
+const longRun = 10_000
 
+// repeats goes round the loop again and again, since the state does not show the code's own variables.
 func (w *loopWatch) repeats(moves []machine.Move) bool {
-	for range max(2, min(laps, 20*laps/len(moves))) {
+	w.simulator.StopLocating()
+	for range 2 + longRun/len(moves) {
 		if !w.start.Equal(w.simulator.State) {
 			return false
 		}

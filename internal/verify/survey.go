@@ -77,14 +77,14 @@ func (s *survey) grade(ctx context.Context, lock *Lock, unfold func() (automaton
 		}
 		automata, err := unfold()
 		if err == nil && space == nil {
-			space, err = cell.explore(ctx, automata, s.limits, 0)
+			space, err = cell.explore(ctx, automata, s.limits, true)
 		}
 		if cut, isCut := budget.AsCut(err); isCut {
 			space = &explore.Space{Cut: cut}
 		} else if err != nil {
 			return nil, err
 		}
-		r, err := cell.judge(ctx, automata, space, false)
+		r, err := cell.judge(ctx, automata, space, true)
 		if cells = append(cells, r); err != nil {
 			return nil, err
 		}

@@ -177,11 +177,11 @@ func (w *weakening) test(ctx context.Context, candidate *Lock) (r *result.Lock, 
 			return nil, err
 		}
 	}
-	space, err := candidate.explore(ctx, automata, w.limits, 0)
+	space, err := candidate.explore(ctx, automata, w.limits, true)
 	if err != nil {
 		return nil, err
 	}
-	return candidate.judge(ctx, automata, space, false)
+	return candidate.judge(ctx, automata, space, true)
 }
 
 // explain says for each coordinate what fails when it is one lower.
