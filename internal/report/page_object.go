@@ -9,16 +9,13 @@ import (
 	"github.com/flicker-testbed/flicker/internal/result"
 )
 
-// wholeUpTo is the most operations of a history that is drawn whole.
-const wholeUpTo = 40
-
 // drawObject draws a history that is not linearizable, and that ends soon after its failure.
 func drawObject(model porcupine.Model, ops []porcupine.Operation) picture {
 	g, shown := guard(model), ops
 	if len(ops) > wholeUpTo {
 		shown = g.skipToFailure(ops)
 	}
-	drawn := g.draw(shown, nil, porcupine.Illegal)
+	drawn := g.draw(shown, porcupine.Illegal)
 	for _, op := range shown {
 		for len(drawn.lanes) <= op.ClientId {
 			drawn.lanes = append(drawn.lanes, fmt.Sprintf("P%d", len(drawn.lanes)))
@@ -47,7 +44,7 @@ func (g *guardedModel) skipToFailure(ops []porcupine.Operation) []porcupine.Oper
 			}
 		}
 		state, skipped := g.Init(), map[int]bool{}
-		for _, i := range longest[:max(len(longest)-wholeUpTo/2, 0)] {
+		for _, i := range longest[:max(len(longest)-partSize, 0)] {
 			_, state = g.Step(state, part[i].Input, part[i].Output)
 			skipped[i] = true
 		}

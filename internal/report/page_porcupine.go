@@ -21,7 +21,14 @@ type picture struct {
 // pictureTime ends porcupine's search for a picture. The verdict was reached before, and does not depend on it.
 const pictureTime = 2 * time.Second
 
-const noTimeForPicture = "There is no picture: porcupine did not finish these operations in time."
+// Sizes of histories, in operations.
+const (
+	wholeUpTo = 40
+	partSize  = 24 // of a longer one
+	mostDrawn = 400
+)
+
+const disagreement = "There is no picture: the operations that would be in it do not show the verdict by themselves."
 
 // guardedModel is a model that a page can trust: it never panics, and its descriptions stay text.
 type guardedModel struct {
@@ -58,19 +65,14 @@ func guard(model porcupine.Model) *guardedModel {
 			}
 			return model.Equal(a, b)
 		},
-		// porcupine shows an operation as text, but puts the other two into its tooltips as HTML.
+		// porcupine shows an operation as text, but puts a state into its tooltip as HTML.
 		DescribeOperation: func(input, output any) string {
 			return describe(func() string { return model.DescribeOperation(input, output) }, "%v -> %v", input, output)
 		},
 		DescribeState: func(state any) string {
 			return html.EscapeString(describe(func() string { return model.DescribeState(state) }, "%v", state))
 		},
-		DescribeOperationMetadata: func(metadata any) string {
-			if metadata == nil {
-				return ""
-			}
-			return html.EscapeString(describe(func() string { return model.DescribeOperationMetadata(metadata) }, "%v", metadata))
-		},
+		DescribeOperationMetadata: func(any) string { return "" }, // HTML too, and no history here has any
 	}
 	return g
 }
@@ -93,14 +95,16 @@ func describe(own func() string, format string, values ...any) (text string) {
 }
 
 // draw gives no picture unless porcupine reaches the verdict that the page states.
-func (g *guardedModel) draw(ops []porcupine.Operation, notes []porcupine.Annotation, expected porcupine.CheckResult) picture {
+func (g *guardedModel) draw(ops []porcupine.Operation, expected porcupine.CheckResult) picture {
+	if len(ops) > mostDrawn {
+		return picture{caption: "There is no picture: it would need too many operations."}
+	}
 	var page strings.Builder
 	var verdict porcupine.CheckResult
 	func() {
 		defer g.catch() // porcupine panics at a model that answers differently the second time
 		var info porcupine.LinearizationInfo
 		if verdict, info = porcupine.CheckOperationsVerbose(g.Model, ops, pictureTime); verdict == expected {
-			info.AddAnnotations(notes)
 			_ = porcupine.Visualize(g.Model, info, &page) // its data is plain, and a builder takes any write
 		}
 	}()
@@ -108,9 +112,9 @@ func (g *guardedModel) draw(ops []porcupine.Operation, notes []porcupine.Annotat
 	case failure != nil:
 		return picture{caption: "There is no picture, since the model fails: " + *failure}
 	case verdict == porcupine.Unknown:
-		return picture{caption: noTimeForPicture}
+		return picture{caption: "There is no picture: porcupine did not finish these operations in time."}
 	case verdict != expected:
-		return picture{caption: "There is no picture: the operations that would fit in one do not show the verdict by themselves."}
+		return picture{caption: disagreement}
 	}
 	return picture{html: page.String()}
 }
