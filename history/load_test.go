@@ -169,7 +169,7 @@ var refusals = map[string]string{
 func TestRefusalsNameLineAndCause(t *testing.T) {
 	for file, want := range refusals {
 		_, err := history.Load(strings.NewReader(file), history.LoadOptions{})
-		assert.ErrorContains(t, err, want, "%q", file) //nolint:testifylint // report every case
+		assert.ErrorContains(t, err, want, "%q", file)
 	}
 }
 

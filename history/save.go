@@ -36,8 +36,8 @@ func (p payload) MarshalJSON() ([]byte, error) {
 }
 
 // Save writes h as JSON Lines: a header with the format's version and the initial value, then an event
-// for each start and end, in order. [Load] gives back the same operations with the same ticks. A process
-// must finish one operation, or leave it pending, before it starts the next.
+// for each start and end, in order. [Load] gives back the same operations and ticks, though it refuses a
+// file with none. A process must finish one operation, or leave it pending, before it starts the next.
 func (h History) Save(w io.Writer) error {
 	events, err := h.events()
 	if err != nil {

@@ -198,7 +198,7 @@ func (b *builder) value(d datum) (Value, error) {
 }
 
 func (b *builder) finish() (*File, error) {
-	if b.operations.count == 0 && b.Nemesis == 0 && !b.HasInitial {
+	if b.operations.count == 0 && b.Nemesis == 0 {
 		return nil, errNoEvents
 	}
 	completed := 0

@@ -3,6 +3,7 @@ package historyfile
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -41,7 +42,7 @@ func newInput(r io.Reader, l limits) (*input, error) {
 	}
 	buffered := bufio.NewReader(r)
 	head, err := buffered.Peek(4)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	if bytes.HasPrefix(head, []byte("\x1f\x8b")) || bytes.HasPrefix(head, []byte("PK\x03\x04")) {
@@ -185,7 +186,7 @@ func (in *input) nextLine() (string, int, error) {
 func (in *input) eachLine(handle func(line string, number int) error) error {
 	for {
 		line, number, err := in.nextLine()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil {

@@ -32,6 +32,13 @@ func readings(cell string) (point, comma bool) {
 	if isDigits(cell) {
 		return true, true
 	}
+	// Most cells are settled without the patterns, which are slow.
+	if whole, fraction, _ := strings.Cut(cell, "."); isDigits(whole) && isDigits(fraction) {
+		return true, len(fraction) == 3 && len(whole) <= 3 && whole[0] != '0'
+	}
+	if strings.Contains(cell, ":") {
+		return false, false
+	}
 	return pointNumber.MatchString(cell), commaNumber.MatchString(cell)
 }
 
@@ -69,6 +76,9 @@ func (s numberStyle) plain(cell string) (string, error) {
 		cell = swapMarks.Replace(cell)
 	case !point:
 		return "", nil
+	}
+	if _, ok := parseDecimal(cell); ok {
+		return cell, nil
 	}
 	cell = fromPoint.Replace(cell)
 	if _, ok := parseDecimal(cell); !ok {

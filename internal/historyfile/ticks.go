@@ -7,6 +7,12 @@ import (
 	"strings"
 )
 
+// hasDayAndMonth reports whether a time starts as 1/2/2024 or 01-02-2024 does.
+func hasDayAndMonth(cell string) bool {
+	i := strings.IndexAny(cell, "/-")
+	return i <= 2 && i > 0 && isDigits(cell[:i])
+}
+
 // times yields the start and end cells of all rows.
 func (t *table) times(yield func(string) bool) {
 	for _, r := range t.rows {
@@ -19,13 +25,14 @@ func (t *table) times(yield func(string) bool) {
 // takeTimes turns the start and end cells into ticks, and returns the style that their numbers show.
 func (t *table) takeTimes() (numberStyle, error) {
 	style := styleOf(t.times)
+	dated := slices.IndexFunc(t.rows, func(r row) bool { return hasDayAndMonth(r.start) || hasDayAndMonth(r.end) })
 	var ticks []int64
 	var err error
 	switch doubtful, ok := t.doubtfulTime(); {
 	case style == styleUnknown && ok:
 		ticks, err = t.ticksOfDoubtfulNumbers(doubtful)
-	case len(t.rows) > 0 && strings.ContainsAny(t.rows[0].start, "/-"):
-		ticks, err = t.ticksOfDates(style)
+	case dated >= 0:
+		ticks, err = t.ticksOfDates(style, t.rows[dated])
 	default:
 		ticks, err = t.ticks(style, true)
 	}
@@ -72,10 +79,10 @@ func (t *table) ticksOfDoubtfulNumbers(doubtful row) ([]int64, error) {
 }
 
 // ticksOfDates reads the day or the month first, whichever works, if that leaves no doubt about the order.
-func (t *table) ticksOfDates(style numberStyle) ([]int64, error) {
+func (t *table) ticksOfDates(style numberStyle, first row) ([]int64, error) {
 	dayFirst, err := t.ticks(style, true)
 	monthFirst, otherErr := t.ticks(style, false)
-	switch first := t.rows[0]; {
+	switch {
 	case otherErr != nil:
 		return dayFirst, err
 	case err == nil && !slices.Equal(dayFirst, monthFirst):

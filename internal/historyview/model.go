@@ -31,7 +31,7 @@ func (s Shown) step(value history.Value) (bool, history.Value) {
 }
 
 func (s Shown) describe() string {
-	text := s.Operation.String()
+	text := s.String()
 	if s.Pending {
 		text += ", unfinished"
 	}

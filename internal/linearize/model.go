@@ -65,10 +65,10 @@ func (p *piece) initialState() *state {
 // step is the register's sequential specification. It returns nil where op cannot come next, or
 // need not because another order is at least as good.
 func (p *piece) step(s *state, op *pieceOp) *state {
-	if s.remaining == 0 {
-		return s // the rest belongs to the next piece
+	if s.remaining == 0 || p.exhausted() {
+		return s // the rest belongs to the next piece, or to no search at all
 	}
-	if s.forced >= 0 && s.forced != op.slot || !s.allows(op) || p.exhausted() {
+	if s.forced >= 0 && s.forced != op.slot || !s.allows(op) {
 		return nil
 	}
 	value, owed, borrowed := s.value, s.debts, s.borrowed
@@ -109,8 +109,8 @@ func (p *piece) step(s *state, op *pieceOp) *state {
 
 func (s *state) allows(op *pieceOp) bool { return op.previous < 0 || s.done.has(op.previous) }
 
-// exhausted reports whether time or memory has run out. Every step fails from then on, which unwinds
-// porcupine's search at once.
+// exhausted reports whether time or memory has run out. Every step succeeds from then on, which is the
+// quickest way to end porcupine's search, and search throws that answer away.
 func (p *piece) exhausted() bool {
 	if p.steps++; p.steps%256 == 0 && (p.ctx.Err() != nil || p.arena.bytes(len(p.from.debts[0])) > p.maxBytes) {
 		p.halt, p.lossy = true, true

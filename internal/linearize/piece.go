@@ -115,13 +115,18 @@ func (p *piece) search() bool {
 	if start.remaining == 0 {
 		return p.arrive(start)
 	}
+	// Porcupine keeps a set of all operations for each step that it takes.
+	if n := int64(len(p.ops)); n*n/8 > int64(p.tuning.maxBytes) || p.ctx.Err() != nil {
+		p.halt, p.lossy = true, true
+		return false
+	}
 	operations := slices.Grow(p.spareOperations[:0], len(p.ops))
 	for i := range p.ops {
 		op := &p.ops[i]
 		operations = append(operations, porcupine.Operation{Input: op, Call: op.Start, Return: op.End})
 	}
 	p.spareOperations = operations
-	return porcupine.CheckOperations(porcupine.Model{
+	found := porcupine.CheckOperations(porcupine.Model{
 		Init: func() any { return start },
 		Step: func(s, op, _ any) (bool, any) {
 			next := p.step(s.(*state), op.(*pieceOp))
@@ -130,6 +135,7 @@ func (p *piece) search() bool {
 		Equal: func(a, b any) bool { return a.(*state).equal(b.(*state)) },
 		Hash:  func(s any) uint64 { return s.(*state).hash() },
 	}, operations)
+	return found && p.final != nil
 }
 
 // arrive takes a state in which all required operations are done, and says whether to stop there.
