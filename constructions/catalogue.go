@@ -132,7 +132,7 @@ type ObjectEntry struct {
 	Idea   string
 	Object Object
 	Model  porcupine.Model
-	N, Ops int // in the default workload, each of N processes makes Ops calls
+	N, Ops int // in the default workload of a proof, each of N processes makes Ops calls
 }
 
 // Objects lists every object.
@@ -144,7 +144,7 @@ func Objects() []ObjectEntry {
 		},
 		{
 			Name: "treiber-stack-reuse", Author: "after Treiber", Idea: "treiber-stack, pushing popped nodes again",
-			Object: TreiberStackReuse, Model: StackModel(), N: 3, Ops: 2,
+			Object: TreiberStackReuse, Model: StackModel(), N: 2, Ops: 3,
 		},
 	}
 }

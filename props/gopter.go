@@ -32,6 +32,7 @@ func (t *Test) Schedules() gopter.Gen {
 }
 
 func (t *Test) shape() (schedule.Shape, error) {
+	t = t.forSampling()
 	if err := t.check(); err != nil {
 		return schedule.Shape{}, err
 	}

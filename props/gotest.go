@@ -45,7 +45,7 @@ func (t *Test) shortened() (test *Test, capped bool) {
 
 func (t *Test) sampleIn(tb testing.TB) *Result {
 	tb.Helper()
-	test, _ := t.shortened()
+	test, _ := t.forSampling().shortened()
 	return test.runIn(tb, test.Sample, false)
 }
 

@@ -127,7 +127,8 @@ func Blocking(model BlockingModel) Option {
 	}
 }
 
-// Processes sets how many run a lock or an object, up to 64. The default is 2, or that of the catalogue.
+// Processes sets how many run a lock or an object, up to 64. The default is 2,
+// or that of the catalogue; but 4 for sampling an object.
 func Processes(n int) Option {
 	return except("Processes", positive("Processes", n, func(s *settings) *int { return &s.N }), result.KindRegister)
 }
@@ -152,7 +153,8 @@ func registerOption(name string, n int, field func(*settings) *int) Option {
 }
 
 // Ops sets how many operations each process makes on a register or an object.
-// The default is 3 for a register and 2 for an object, or that of the catalogue.
+// The default is 3 for a register and 2 for an object, or that of the
+// catalogue; but 4 for sampling an object.
 func Ops(n int) Option {
 	return except("Ops", positive("Ops", n, func(s *settings) *int { return &s.workload.Ops }), result.KindLock)
 }

@@ -1,6 +1,7 @@
 package props
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,6 +27,7 @@ import (
 type Test struct {
 	options settings
 	subject verify.Subject
+	sampled *Test // if not nil, stands in when sampling
 }
 
 // Lock makes the Test of a lock.
@@ -79,9 +81,13 @@ func Object(object constructions.Object, model porcupine.Model, options ...Optio
 			s.name, s.N, s.workload.Ops = entry.Name, entry.N, entry.Ops
 		}
 	}
-	return newTest(s, options, func(s *settings) (verify.Subject, error) {
+	newSubject := func(s *settings) (verify.Subject, error) {
 		return verify.NewObject(s.name, object, model, s.Settings, s.workload.Ops)
-	})
+	}
+	test := newTest(s, options, newSubject)
+	s.N, s.workload.Ops = verify.SampledObjectSize, verify.SampledObjectSize
+	test.sampled = newTest(s, options, newSubject)
+	return test
 }
 
 func newTest(defaults settings, options []Option, newSubject func(*settings) (verify.Subject, error)) *Test {
@@ -112,7 +118,10 @@ func functionName[Func any](function Func) string {
 // Sample runs generated schedules, and shrinks any failure.
 func (t *Test) Sample(ctx context.Context) (*Result, error) { return t.sample(ctx, t.options.sampling) }
 
+func (t *Test) forSampling() *Test { return cmp.Or(t.sampled, t) }
+
 func (t *Test) sample(ctx context.Context, how verify.Sampling) (*Result, error) {
+	t = t.forSampling()
 	return t.do(ctx, func(ctx context.Context) (result.Tested, error) { return t.subject.Sample(ctx, how) })
 }
 
@@ -146,10 +155,14 @@ func (t *Test) Replay(ctx context.Context, file string) (*Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		if own := t.subject.Identity(); counterexample.Kind != own.Kind || counterexample.Model.N != own.Model.N {
+		subject := t.subject
+		if s := t.forSampling(); s.subject != nil && s.options.N == counterexample.Model.N && s.options.workload == counterexample.Workload {
+			subject = s.subject
+		}
+		if own := subject.Identity(); counterexample.Kind != own.Kind || counterexample.Model.N != own.Model.N {
 			return nil, fmt.Errorf("%s is for %s, not for %s", file, counterexample.Identity, own)
 		}
-		tested, err := t.subject.Replay(ctx, counterexample)
+		tested, err := subject.Replay(ctx, counterexample)
 		if err != nil {
 			return nil, fmt.Errorf("%s no longer fits %s: %w", file, t.options.name, err)
 		}

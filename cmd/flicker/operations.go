@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"os"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/flicker-testbed/flicker/internal/catalogue"
 	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/verify"
 )
 
 // operationFlags are what the commands register and object share.
@@ -105,12 +107,17 @@ func newObjectCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "object NAME",
 		Short: "Check that an object, such as a stack, is linearizable",
-		Long:  "Let each process make any of an object's operations, and check each history against the object's\nsequential model with porcupine.",
+		Long: `Let each process make any of an object's operations, and check each history against the object's
+sequential model with porcupine. Sampling has 4 processes with 4 operations each by default, and
+--exhaustive the object's own smaller workload.`,
 		Example: `  flicker object treiber-stack --exhaustive
   flicker object treiber-stack-reuse --save aba.json`,
 		Args:              oneArgument,
 		ValidArgsFunction: completeNames(result.KindObject),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if !flags.exhaustive {
+				flags.Model.N, flags.Workload.Ops = cmp.Or(flags.Model.N, verify.SampledObjectSize), cmp.Or(flags.Workload.Ops, verify.SampledObjectSize)
+			}
 			_, err := flags.run(a, cmd, args[0])
 			return err
 		},

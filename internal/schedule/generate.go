@@ -40,25 +40,29 @@ type style struct {
 	staying float64 // the share of bursts that do not leave the critical section
 	drains  float64 // the share of bursts that drain a buffer
 	reweigh float64 // the chance, at each burst, that the weights change
+	freezes float64 // the share of aimed bursts after which the process stands still for some rounds
 	weights []float64
+	thaws   []int // for each process, the step until which it stands still
+	now     int
 	choices []uint32
 }
 
 const choicesInBurst = 8
 
 func newStyle(shape Shape, random *rand.Rand) *style {
-	s := &style{Shape: shape, random: random, weights: make([]float64, shape.Processes)}
+	s := &style{Shape: shape, random: random, weights: make([]float64, shape.Processes), thaws: make([]int, shape.Processes)}
 	s.steps = (1 + random.IntN(shape.Rounds)) * shape.Round * shape.Processes * 2
 	switch kind := random.IntN(8); {
 	case kind == 0:
 		s.mean = 1
-	case kind <= 2 && shape.Round > 26:
-		s.mean = 13 + random.Float64()*float64(shape.Round-13)/2
+	case kind <= 2: // whole rounds pass while the others stand still
+		s.mean = 1 + 2*random.Float64()*float64(shape.Round)
 	default:
 		s.mean = 2 + 11*random.Float64()*random.Float64()
 	}
 	s.aimed = s.oneOf(0, 0.3, 0.6, 0.9)
 	s.staying = s.oneOf(0, 0.5, 0.5, 0.8)
+	s.freezes = s.oneOf(0, 0, 0.3, 0.6)
 	s.reweigh = s.oneOf(0, 0, 0.05, 0.2)
 	if shape.Drains {
 		s.drains = s.oneOf(0.05, 0.2, 0.5)
@@ -85,28 +89,34 @@ func (s *style) weigh(unevenly bool) {
 	}
 }
 
-// process picks by weight, and other than the last where it can.
+// process picks by weight. It takes the last one again, or one that stands still, only if it must.
 func (s *style) process(last int) int {
-	total := 0.0
-	for p, weight := range s.weights {
-		if p != last {
-			total += weight
+	const reluctance = 1e-6
+	weight := func(p int) float64 {
+		w := s.weights[p]
+		if s.thaws[p] > s.now {
+			w *= reluctance * reluctance
+		} else if p == last {
+			w *= reluctance
 		}
+		return w
+	}
+	total := 0.0
+	for p := range s.weights {
+		total += weight(p)
 	}
 	left := s.random.Float64() * total
-	for p, weight := range s.weights {
-		if p != last {
-			if left -= weight; left <= 0 {
-				return p
-			}
+	for p := range s.weights {
+		if left -= weight(p); left <= 0 {
+			return p
 		}
 	}
-	return max(last, 0)
+	return 0
 }
 
 func (s *style) schedule() Schedule {
 	bursts := make(Schedule, 0, s.steps/int(s.mean)+s.Crashes+4)
-	for last, steps := -1, 0; steps < s.steps; {
+	for last := -1; s.now < s.steps; {
 		if s.chance(s.reweigh) {
 			s.weigh(true)
 		}
@@ -115,7 +125,10 @@ func (s *style) schedule() Schedule {
 			continue
 		}
 		b := s.burst(s.process(last))
-		if bursts, steps = append(bursts, b), steps+b.Steps; s.mean > 1 {
+		if b.Until != AnyMoment && s.chance(s.freezes) {
+			s.thaws[b.Actor.Process()] = s.now + b.Steps + s.Round*(1+s.random.IntN(6))
+		}
+		if bursts, s.now = append(bursts, b), s.now+b.Steps; s.mean > 1 {
 			last = b.Actor.Process()
 		}
 	}

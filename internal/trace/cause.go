@@ -35,7 +35,7 @@ func (t *Trace) Cause() string {
 	case 1, 2:
 		return ", after " + strings.Join(causes, " and ")
 	}
-	return fmt.Sprintf(", after %d such steps as this: %s", len(causes), causes[len(causes)-1])
+	return fmt.Sprintf(", after %d steps that atomic registers rule out; in the last, %s", len(causes), causes[len(causes)-1])
 }
 
 func (t *Trace) oddRead(step Step, buffers map[int][]Step) string {

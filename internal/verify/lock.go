@@ -61,6 +61,10 @@ func (l *Lock) newResult() *result.Lock {
 }
 
 func (l *Lock) boundNote() string {
+	if l.BuiltBy != nil {
+		return fmt.Sprintf("This result is bounded: tickets go up to %d, and stamps allow for as many writes by each process. "+
+			"A process that would go past that stops there, so any failure that needs a longer run is left open.", l.identity.Model.Bound)
+	}
 	return fmt.Sprintf("This result is bounded: a process that would count past %d stops there, so it speaks only of runs within that bound. "+
 		"It leaves open any failure that needs higher numbers, such as starvation on a run whose numbers grow without end.", l.identity.Model.Bound)
 }

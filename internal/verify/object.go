@@ -16,6 +16,11 @@ import (
 	"github.com/flicker-testbed/flicker/registers"
 )
 
+// SampledObjectSize is both the processes and the operations of each with which
+// an object is sampled by default. A failure that a proof finds in its smallest
+// workload is rare among the schedules of that one, and common in a larger.
+const SampledObjectSize = 4
+
 // NewObject makes a Subject of an object whose processes each make ops calls.
 func NewObject(name string, object constructions.Object, model porcupine.Model, settings Settings, ops int) (Subject, error) {
 	if object == nil || model.Init == nil || model.Step == nil && model.StepContext == nil {
@@ -80,9 +85,8 @@ func (o *objectSpec) explain(ctx context.Context, calls []sim.Call) (string, err
 	byEnd := slices.SortedFunc(slices.Values(calls), func(a, b sim.Call) int { return a.End - b.End })
 	for _, call := range byEnd {
 		if grade, err := o.grade(ctx, upTo(calls, call.End)); err != nil || grade == history.None {
-			_, name := o.name(call.Process, call.Choice)
-			return fmt.Sprintf("In no order of the operations that the model allows does P%d's %s return %d, as it does in step %d.",
-				call.Process, name, call.Result, call.End), err
+			return fmt.Sprintf("The model allows no order of the operations in which P%d returns as it does in step %d: %s.",
+				call.Process, call.End, o.describe(call)), err
 		}
 	}
 	return "The model allows no order of these operations.", nil
@@ -96,12 +100,15 @@ func (o *objectSpec) name(_, choice int) (operation, call string) {
 	return c.Name, c.Name + " " + strconv.Itoa(c.Argument)
 }
 
-func (o *objectSpec) returned(call sim.Call) string {
-	if o.model.DescribeOperation == nil {
-		return strconv.Itoa(call.Result)
+func (o *objectSpec) describe(call sim.Call) string {
+	if o.model.DescribeOperation != nil {
+		return o.model.DescribeOperation(o.calls[call.Choice], call.Result)
 	}
-	return "from " + o.model.DescribeOperation(o.calls[call.Choice], call.Result)
+	_, name := o.name(call.Process, call.Choice)
+	return fmt.Sprintf("%s -> %d", name, call.Result)
 }
+
+func (o *objectSpec) returned(call sim.Call) string { return "from " + o.describe(call) }
 
 func (o *objectSpec) finish(common result.Operations, lowest history.Grade, calls []sim.Call) result.Tested {
 	r := &result.Object{Object: o.object, Operations: common, History: o.history(calls)}

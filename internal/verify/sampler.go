@@ -81,11 +81,22 @@ type sampler struct {
 	cut        *budget.Cut
 }
 
-// DefaultRuns is how many schedules are tried, unless they would take more than stepsByDefault.
-const (
-	DefaultRuns    = 20_000
-	stepsByDefault = 30_000_000
-)
+// DefaultRuns is how many schedules are tried, unless they are long.
+const DefaultRuns = 20_000
+
+// runEffort is about what it costs to start a run, in steps.
+func (s *sampler) runEffort() int { return 50 + 15*len(s.simulator.Values) }
+
+// defaultRuns goes by effort and not by time, so that a seed always gives the same result.
+func (s *sampler) defaultRuns() int {
+	const effort = 20_000_000
+	for _, runs := range []int{DefaultRuns, 5000, 1000} {
+		if runs*(s.shape.MeanSteps()+s.runEffort()) <= effort {
+			return runs
+		}
+	}
+	return 200
+}
 
 func (s *sampler) sample(ctx context.Context) error {
 	s.totals.Seed, s.totals.Shard = s.Seed, s.Shard.String()
@@ -93,7 +104,7 @@ func (s *sampler) sample(ctx context.Context) error {
 		_, err := s.run(ctx, s.Given)
 		return s.ended(err)
 	}
-	runs := cmp.Or(s.Runs, max(100, min(DefaultRuns, stepsByDefault/s.shape.MeanSteps()))/max(s.Part, 1))
+	runs := cmp.Or(s.Runs, s.defaultRuns()/max(s.Part, 1))
 	series := schedule.NewSeries(s.shape, s.Seed)
 	for index := range runs {
 		if !s.Shard.Has(index) {
@@ -139,11 +150,10 @@ func (s *sampler) run(ctx context.Context, bursts schedule.Schedule) (settled bo
 	return settled, nil
 }
 
-// Budgets for shrinking one failure, in steps. They are not times, so that a seed always gives the same result.
+// The effort that goes into shrinking one failure.
 const (
 	shrinkEffort = 30_000_000
-	retryEffort  = 2_000_000
-	runEffort    = 50 // what starting a run costs
+	retryEffort  = 1_000_000
 )
 
 // shrink ends at a run that no small edit improves, which may still go the long
@@ -191,7 +201,7 @@ func (s *sampler) descend(ctx context.Context, f *failure) error {
 // attempt gives the steps by which a schedule shows a violation, or nil.
 func (s *sampler) attempt(ctx context.Context, bursts schedule.Schedule, wanted violation) (taken []schedule.Taken, err error) {
 	s.found, err = s.judge.play(ctx, s.simulator, bursts, s.found[:0])
-	s.effort += len(s.simulator.Taken) + runEffort*(1+len(s.simulator.Calls)) + 5*len(s.simulator.Values)
+	s.effort += len(s.simulator.Taken) + s.runEffort() + 50*len(s.simulator.Calls)
 	if _, isCut := budget.AsCut(err); isCut {
 		return nil, nil // the failure stays as it is
 	}

@@ -1,0 +1,47 @@
+// Package locktest serves the tests of the packages below verify, which cannot import it.
+package locktest
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/flicker-testbed/flicker/algorithms"
+	"github.com/flicker-testbed/flicker/internal/machine"
+	"github.com/flicker-testbed/flicker/internal/program"
+	"github.com/flicker-testbed/flicker/registers"
+)
+
+// Machine makes the machine of a lock.
+func Machine(tb testing.TB, algorithm algorithms.Algorithm, config machine.Config) *machine.Machine {
+	tb.Helper()
+	m, err := machine.New(func(shared *program.Memory) program.Body {
+		lock := algorithm(Memory(shared), config.N)
+		return func(p *program.Process) {
+			p.RunRounds(func() { lock.Enter((*registers.Process)(p)) }, func() { lock.Exit((*registers.Process)(p)) })
+		}
+	}, config)
+	require.NoError(tb, err)
+	return m
+}
+
+// Memory gives the public face of a memory.
+func Memory(shared *program.Memory) *registers.Memory {
+	return (*registers.Memory)(program.NewView[registers.Construction](shared, "", nil))
+}
+
+// Line gives FILE:LINE for the line of the calling test's file that ends in the comment "// marker".
+func Line(tb testing.TB, marker string) string {
+	tb.Helper()
+	_, file, _, _ := runtime.Caller(1)
+	text, err := os.ReadFile(filepath.Base(file))
+	require.NoError(tb, err)
+	before, _, found := strings.Cut(strings.ReplaceAll(string(text), "\r", ""), "// "+marker+"\n")
+	require.True(tb, found, "no line is marked %q", marker)
+	return fmt.Sprintf("%s:%d", filepath.Base(file), 1+strings.Count(before, "\n"))
+}
