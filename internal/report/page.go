@@ -72,6 +72,8 @@ type counterexampleView struct {
 	Run   int
 	// Repeated says that the run is the one before it.
 	Repeated bool
+	// Told says that the page has given the run's summary already.
+	Told bool
 }
 
 type testedView struct {
@@ -85,7 +87,7 @@ type testedView struct {
 // step through and, for a register or another object, porcupine's picture of the history.
 func Page(w io.Writer, tested result.Tested) error {
 	found, data := tested.Found(), &pageData{}
-	view := testedView{Remarks: remarksView{found.Warnings, found.Notes}}
+	view := testedView{Remarks: remarksView{found.Warnings, found.Notes}, Linearizability: linearizabilityOf(tested, data)}
 	if covered := coverage(tested); covered != "" {
 		view.Remarks.Notes = append([]string{covered}, found.Notes...)
 	}
@@ -98,12 +100,12 @@ func Page(w io.Writer, tested result.Tested) error {
 	}
 	for i, run := range found.Counterexamples {
 		shown := counterexampleView{Title: title(run), Repeated: i > 0 && isSameRun(run, found.Counterexamples[i-1])}
+		shown.Told = view.Linearizability != nil && view.Linearizability.Sentence == run.Summary
 		if !shown.Repeated {
 			shown.Run = data.addRun(run)
 		}
 		view.Counterexamples = append(view.Counterexamples, shown)
 	}
-	view.Linearizability = linearizabilityOf(tested, data)
 	return document[testedView]{tested.Identity().String(), view, data}.write(w, "tested.html")
 }
 

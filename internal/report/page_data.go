@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -34,7 +35,7 @@ func (p *pool[T]) add(item T) int {
 }
 
 // packedStep is places in Texts, in the order of STEP_FIELDS in assets/run.js.
-type packedStep [14]int
+type packedStep [15]int
 
 type packedRun struct {
 	Summary   int      `json:"summary"`
@@ -69,17 +70,36 @@ func (d *pageData) addRun(run *trace.Trace) int {
 }
 
 func (d *pageData) packStep(s trace.Step) (packed packedStep) {
+	var left string // by an update, or by a write that had a choice
+	if s.Stored != nil {
+		left = s.Holds
+	}
 	var overlapped []string
 	for _, write := range s.Overlaps {
 		overlapped = append(overlapped, strconv.Itoa(write.Process))
 	}
 	for i, field := range [len(packed)]string{
-		strconv.Itoa(s.Process), string(s.Kind), s.Register, s.Text, s.Holds, strings.Join(overlapped, " "), string(s.Saw),
-		string(s.Event), s.Section, s.Line, s.Next, action(s), oddity(s), outcome(s),
+		strconv.Itoa(s.Process), string(s.Kind), s.Register, s.Text, s.Holds, left, strings.Join(overlapped, " "), string(s.Saw),
+		string(s.Event), s.Section, s.Line, s.Next, narrate(s), oddity(s), outcome(s),
 	} {
 		packed[i] = d.text(field)
 	}
 	return packed
+}
+
+// narrate words a step that is shown alone, where action relies on the rows around it.
+func narrate(s trace.Step) string {
+	switch s.Kind {
+	case trace.WriteBegin:
+		return fmt.Sprintf("P%d begins to write %s := %s", s.Process, s.Register, s.Text)
+	case trace.WriteEnd:
+		return fmt.Sprintf("P%d ends its write %s := %s%s", s.Process, s.Register, s.Text, strings.TrimPrefix(action(s), "done"))
+	case trace.WriteMiddle:
+		return fmt.Sprintf("P%d's write goes on: %s", s.Process, action(s))
+	case trace.Drain:
+		return fmt.Sprintf("P%d's write %s", s.Process, action(s))
+	}
+	return fmt.Sprintf("P%d %s", s.Process, action(s))
 }
 
 type packedPicture struct {

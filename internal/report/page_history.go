@@ -81,7 +81,7 @@ func HistoryPage(w io.Writer, files []GradedFile) error {
 		heading += fmt.Sprintf(", %s undecided", result.Number(undecided))
 	}
 	if len(files) == 1 {
-		heading = files[0].Name + ": " + files[0].Verdict
+		heading = files[0].Name
 	}
 	return document[[]fileView]{heading, views, page.data}.write(w, "history.html")
 }

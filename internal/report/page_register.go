@@ -16,8 +16,8 @@ func drawRegister(h history.History, e history.Explanation) picture {
 	if !e.Violated && e.Grade != history.Atomic {
 		return picture{}
 	}
-	size := partSize
-	if len(h.Operations) <= wholeUpTo || e.Violated && len(e.Operations) == 0 {
+	size, whole := partSize, len(h.Operations) <= wholeUpTo || e.Violated && len(e.Operations) == 0
+	if whole {
 		size = 2 * len(h.Operations) // enough on both sides of the failure
 	}
 	window := historyview.New(h, e, size)
@@ -29,7 +29,7 @@ func drawRegister(h history.History, e history.Explanation) picture {
 	shown := fmt.Sprintf("%s of %s.", result.Number(len(window.Operations)), result.Plural(len(h.Operations), "operation"))
 	switch {
 	case drawn.html == "" || len(window.Operations) == len(h.Operations):
-	case size != partSize && window.Omitted > 0:
+	case whole && window.Omitted > 0:
 		drawn.caption = "Reads that never finished are left out."
 	case e.Violated:
 		drawn.caption = "The part around the failure: " + shown

@@ -28,8 +28,8 @@ function markOf(step) {
     case 'update': return access('update', `: ${clip(step.text)} → ${clip(step.holds)}`);
     case 'write-begin': case 'drain': return null;
     case 'write-middle': return { glyph: 'effect', label: `now ${clip(step.holds)}` };
-    case 'write-end': return step.action === 'done' ? null : { glyph: 'none', label: `leaves ${clip(step.holds)}` };
-    case 'buffer': return { glyph: 'write', label: '' };
+    case 'write-end': return step.left ? { glyph: 'none', label: `leaving ${clip(step.left)}` } : null;
+    case 'buffer': return { glyph: 'buffer', label: '' };
     case 'invoke': return { glyph: 'tick', label: '' };
     case 'crash': return { glyph: 'cross', label: 'CRASHES' };
     default: return { glyph: 'tick', label: { start: 'starts', leave: 'leaves' }[step.kind] ?? step.kind };
@@ -51,17 +51,17 @@ class Lane {
     this.process = process;
   }
 
-  // add places a step at the first x from least on that has room, and gives that x.
-  add(step, number, least) {
+  // add places a step at the first x from least on that has room, and gives that x. A flicker's tie crosses the lanes at tie.
+  add(step, number, least, tie) {
     const mark = markOf(step);
-    const reach = mark ? Math.max(widthOf(mark.label), widthOf(mark.remark || ''), 8) / 2 + LABEL_GAP / 2 : 0;
+    const reach = mark ? Math.max(widthOf(mark.label), widthOf(mark.remark || ''), 8) / 2 + LABEL_GAP : 0;
     const ending = this.#endedBy(step);
     let x = Math.max(least, ...ending.map((span) => span.from + span.room));
     if (mark) x = Math.max(x, this.#free + reach);
     if (step.kind === 'write-middle') x = Math.max(x, this.#open.get('write').from + this.#open.get('write').room);
     if (step.kind === 'buffer') x = Math.max(x, this.#rowFree[this.#emptyRow()] ?? 0);
     const flag = { doorway: 'doorway ends', stops: step.outcome, faults: step.outcome }[step.event];
-    if (flag) x = Math.max(x, this.#freeAbove + widthOf(flag) / 2);
+    if (flag) x = Math.max(x, Math.max(this.#freeAbove, tie + LABEL_GAP) + widthOf(flag) / 2);
     if (step.event === 'enters' || step.kind === 'invoke') x = Math.max(x, this.#freeAbove);
 
     if (mark) this.#free = x + reach;
@@ -77,6 +77,16 @@ class Lane {
     return x;
   }
 
+  get free() {
+    return this.#free;
+  }
+
+  // keepClear puts all later labels to the right of x.
+  keepClear(x) {
+    this.#free = Math.max(this.#free, x);
+    this.#freeAbove = Math.max(this.#freeAbove, x + LABEL_GAP / 2);
+  }
+
   get end() {
     return Math.max(this.#free, this.#freeAbove, ...this.spans.filter((span) => span.open).map((span) => span.from + span.room));
   }
@@ -90,7 +100,8 @@ class Lane {
     ];
     const spans = kinds.map((kind) => this.#open.get(kind)).filter((span) => span?.open);
     const call = spans.find((span) => span.kind === 'operation');
-    if (call) this.#label(call, `${call.label}: ${clip(step.outcome)}`);
+    // The outcome of an object's call repeats the call.
+    if (call) this.#label(call, step.outcome.startsWith('returns from ') ? clip(step.outcome.slice('returns from '.length)) : `${call.label}: ${clip(step.outcome)}`);
     if (step.kind === 'drain' && this.#buffer.length > 0) spans.push(this.#buffer.shift());
     return spans;
   }
@@ -130,15 +141,22 @@ class Lane {
   }
 }
 
-function layOut(run) {
+function layOut(run, gap = STEP_GAP) {
   const TOP = run.loop === null ? 26 : 50;
   const lanes = new Map(run.processes.map((process) => [process, new Lane(process)]));
-  let x = 0;
+  let x = STEP_GAP - gap;
+  let tie = 0;
+  let loop = null;
   const xs = run.steps.map((step, i) => {
-    x = lanes.get(step.process).add(step, i + 1, x + Math.max(STEP_GAP, widthOf(`${i + 1}`) + LABEL_GAP) + (i === run.loop ? STEP_GAP : 0));
+    if (i === run.loop) {
+      loop = { from: Math.max(x + gap / 2, ...[...lanes.values()].map((lane) => lane.free)), label: '↻ repeats for ever' };
+      for (const lane of lanes.values()) lane.keepClear(loop.from);
+      x = loop.from + STEP_GAP * 0.75 - gap;
+    }
+    x = lanes.get(step.process).add(step, i + 1, x + Math.max(gap, widthOf(`${i + 1}`) + LABEL_GAP), tie);
+    if (step.saw) tie = x;
     return x;
   });
-  const loop = run.loop === null ? null : { from: xs[run.loop] - STEP_GAP / 2, label: '↻ repeats for ever' };
   const width = Math.max(x + STEP_GAP, loop ? loop.from + widthOf(loop.label) + 2 * LABEL_GAP : 0,
     ...[...lanes.values()].map((lane) => lane.end)) + LABEL_GAP;
   let height = TOP;
@@ -146,7 +164,7 @@ function layOut(run) {
     lane.top = height;
     lane.middle = height + 40;
     lane.bottom = height += LANE_HEIGHT + lane.rows * BUFFER_ROW;
-    for (const span of lane.spans) span.to ??= width - LABEL_GAP / 2;
+    for (const span of lane.spans) span.to ??= width - (span.kind === 'busy' ? 1.5 : 0.5) * LABEL_GAP;
   }
   return { lanes, xs, loop, width, height: height + 4, top: TOP };
 }

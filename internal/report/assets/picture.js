@@ -11,8 +11,8 @@ function showPicture(place, picture) {
     const svg = inner.querySelector('#canvas svg');
     nameLanes(svg, picture.lanes);
     makeFocusable(svg, frame.contentWindow);
-    const TOOLTIP_ROOM = 130;
-    frame.style.height = `${svg.getBoundingClientRect().bottom + TOOLTIP_ROOM}px`;
+    const SCROLLBAR_ROOM = 24;
+    frame.style.height = `${svg.getBoundingClientRect().bottom + SCROLLBAR_ROOM}px`;
     keepTooltipInside(inner);
     const failure = svg.querySelector('g:not(.hidden) > .linearization-invalid');
     if (failure) frame.contentWindow.scrollTo(failure.getBoundingClientRect().right - frame.clientWidth * 0.6, 0);

@@ -5,7 +5,7 @@ const KEYS = {
   n: 'nextEvent', p: 'previousEvent', f: 'fullScreen',
 };
 
-const SECTIONS = { remainder: 'remainder', entry: 'entry', waiting: 'entry, past its doorway', critical: 'CRITICAL SECTION', exit: 'exit' };
+const SECTIONS = { remainder: 'remainder', entry: 'entry', waiting: 'past its doorway', critical: 'CRITICAL SECTION', exit: 'exit' };
 
 const players = new WeakMap();
 
@@ -22,6 +22,8 @@ class Player {
     this.#part('.key').append(...this.timeline.key());
     this.registers = this.run.registers.map((register) => ({ ...register, item: element('li', {}) }));
     for (const { item } of this.registers) this.#part('.registers').append(item);
+    const cells = [...this.run.registers.map(({ name, initial }) => name + initial), ...this.run.steps.map(({ register, holds }) => register + holds)];
+    this.#part('.registers').style.setProperty('--characters', cells.reduce((most, text) => Math.max(most, text.length), 8));
     this.slider = this.#part('input');
     this.slider.max = this.run.steps.length;
     this.slider.addEventListener('input', () => this.go(Number(this.slider.value)));
@@ -67,13 +69,13 @@ class Player {
 
   #showCaption(step) {
     const { steps, loop } = this.run;
-    this.#part('.position').textContent = step ? `Step ${this.position} of ${steps.length}` : 'The start';
+    this.#part('.position').textContent = `Step ${this.position} of ${steps.length}`;
     const words = this.#part('.words');
     if (!step) {
       words.replaceChildren(element('span', { class: 'hint' }, 'Press ', element('kbd', {}, '→'), ' to take a step, ', element('kbd', {}, '←'), ' to take it back.'));
       return;
     }
-    words.replaceChildren(element('b', {}, wordsOf(step)[0]));
+    words.replaceChildren(element('b', {}, step.action));
     fill(words, {}, [
       step.oddity && element('span', { class: 'oddity' }, ` ${step.oddity}`),
       step.outcome && element('span', { class: `outcome ${step.event}` }, ` ${step.outcome}`),
@@ -84,7 +86,7 @@ class Player {
   #showProcesses(state, step) {
     const rows = state.processes.map((process) => {
       const moved = process.id === step?.process;
-      const [when, site] = process.write ? ['in', process.write.line] : moved && step.line ? ['ran', step.line] : ['next', process.ended ? '' : process.next];
+      const [when, site] = lineOf(process, moved && step);
       const doing = process.ended ?? (this.run.ofOperations ? process.call ?? 'idle' : SECTIONS[process.section]);
       return element('tr', { class: moved ? 'current' : '' },
         element('th', { scope: 'row' }, `P${process.id}`),
@@ -100,7 +102,7 @@ class Player {
     const note = ({ register }, words) => pending.set(register, [...(pending.get(register) ?? []), words]);
     for (const { id, write, buffer } of state.processes) {
       if (write) note(write, `P${id} is writing ${write.text}`);
-      for (const buffered of buffer) note(buffered, `P${id} has buffered ${buffered.text}`);
+      for (const buffered of buffer) note(buffered, `P${id}'s buffer: ${buffered.text}`);
     }
     for (const register of this.registers) {
       const { name, semantics, item } = register;
@@ -116,6 +118,14 @@ class Player {
   }
 }
 
+// lineOf says which line a process is on, and how. Step is its own, if it has just moved.
+function lineOf(process, step) {
+  if (process.write) return ['in', process.write.line];
+  if (step && step.line) return ['ran', step.line];
+  if (process.ended) return ['at', process.next];
+  return process.section === 'critical' && !process.next ? ['after', process.last] : ['next', process.next];
+}
+
 function revealCurrent(list) {
   const current = list.querySelector('.current');
   if (current) reveal(list.parentElement, current.offsetTop, current.offsetTop + current.offsetHeight);
@@ -124,8 +134,8 @@ function revealCurrent(list) {
 // The keys go to the player that has the focus or, if that is out of view, to the one that is most in view.
 function chosenPlayer(target) {
   const inView = (root) => {
-    const { top, bottom } = root.getBoundingClientRect();
-    return root.closest('details:not([open])') ? -Infinity : Math.min(bottom, innerHeight) - Math.max(top, 0);
+    const { top, bottom, height } = root.getBoundingClientRect();
+    return root.closest('details:not([open])') ? -Infinity : (Math.min(bottom, innerHeight) - Math.max(top, 0)) / height;
   };
   const focused = target.closest('.player');
   if (focused && inView(focused) > 0) return players.get(focused);

@@ -1,6 +1,6 @@
 // A run, unpacked from the page's data, and its state after any step.
 
-const STEP_FIELDS = ['process', 'kind', 'register', 'text', 'holds', 'overlaps', 'saw',
+const STEP_FIELDS = ['process', 'kind', 'register', 'text', 'holds', 'left', 'overlaps', 'saw',
   'event', 'section', 'line', 'next', 'action', 'oddity', 'outcome'];
 
 function unpackRun(number) {
@@ -39,6 +39,7 @@ function stateAfter(run, count) {
     if (step.register) values.set(step.register, step.holds);
     process.section = step.section;
     process.next = step.next;
+    process.last = step.line || process.last;
     switch (step.kind) {
       case 'write-begin': process.write = step; break;
       case 'write-end': process.write = null; break;

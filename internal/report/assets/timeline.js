@@ -7,6 +7,7 @@ const GLYPHS = {
   read: { path: 'm-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0', meaning: 'read' },
   flicker: { path: 'm0-12l3.5 8.5 8.5 3.5-8.5 3.5-3.5 8.5-3.5-8.5-8.5-3.5 8.5-3.5z', meaning: 'flickering read, tied to the write that it overlaps' },
   write: { path: 'm-6-6h12v12h-12z', meaning: 'write in one step' },
+  buffer: { path: 'm-5-5h10v10h-10z' },
   update: { path: 'm0-8l8 14h-16z', meaning: 'read-modify-write' },
   effect: { path: 'm0-13v26', meaning: 'the write takes effect' },
   cross: { path: 'm-8-8l16 16m0-16l-16 16', meaning: 'crash' },
@@ -34,7 +35,7 @@ class Timeline {
 
   constructor(chart, run, onChoose) {
     this.run = run;
-    this.layout = layOut(run);
+    this.layout = this.tightest = layOut(run);
     this.chart = chart;
     this.names = chart.querySelector('.names');
     this.scroller = chart.querySelector('.scroller');
@@ -50,11 +51,14 @@ class Timeline {
   // fit fills the width where the text stays readable, and leaves the rest to scrolling.
   fit() {
     const NAMES_WIDTH = 44;
-    const { width, height } = this.layout;
-    const filling = (this.chart.clientWidth - 2) / (NAMES_WIDTH + width);
+    const { width, height } = this.tightest;
+    const room = this.chart.clientWidth - 2;
+    const filling = room / (NAMES_WIDTH + width);
     const largest = Math.min(Math.max(innerHeight * 0.45 / height, 1), document.fullscreenElement ? 2 : 1.3);
-    this.#scale = filling >= 0.8 ? Math.min(filling, largest) : Math.min(largest, Math.max(this.chart.clientWidth / 1300, 0.9));
-    for (const [svg, own] of [[this.names, NAMES_WIDTH], [this.svg, width]]) {
+    this.#scale = filling >= 0.8 ? Math.min(filling, largest) : Math.min(largest, Math.max(room / 1300, 0.9));
+    const spare = (room / this.#scale - NAMES_WIDTH - width) / this.run.steps.length;
+    this.layout = spare > 1 ? layOut(this.run, Math.min(STEP_GAP + spare, 3 * STEP_GAP)) : this.tightest;
+    for (const [svg, own] of [[this.names, NAMES_WIDTH], [this.svg, this.layout.width]]) {
       fill(svg, { viewBox: `0 0 ${own} ${height}`, width: own * this.#scale, height: height * this.#scale }, []);
     }
     this.show(this.#position);
@@ -88,44 +92,50 @@ class Timeline {
   }
 
   #draw() {
-    const { lanes, width } = this.layout;
+    const { lanes, width, xs } = this.layout;
     const left = this.scroller.scrollLeft / this.#scale;
     const seen = this.scroller.clientWidth / this.#scale;
     const view = { left, from: Math.max(left - seen, 0), to: Math.min(left + 2 * seen, width) };
     const inView = (from, to) => from <= view.to && to >= view.from;
-    const layers = { lanes: [], sections: [], ties: [], bars: [], marks: [] };
+    const layers = { lanes: [], sections: [], bars: [], cursor: [this.#cursor(view), this.#loop(view)], ties: [], words: [], marks: [] };
+    const now = xs[this.#position - 1] ?? Infinity;
+    const timed = (x, ...parts) => shape('g', { class: x > now ? 'future' : '' }, ...parts);
     for (const lane of lanes.values()) {
+      if (lane.top > this.layout.top) layers.lanes.push(shape('path', { class: 'divider', d: `M${view.from} ${lane.top - 2}H${view.to}` }));
       layers.lanes.push(shape('path', { class: 'lane', d: `M${view.from - (view.from % 6)} ${lane.middle}H${view.to}` }));
       for (const span of lane.spans.filter((own) => inView(own.from, own.to))) {
-        layers[span.kind === 'write' || span.kind === 'buffered' ? 'bars' : 'sections'].push(this.#span(lane, span, view));
+        const [outline, words] = this.#span(lane, span, view);
+        layers[span.kind === 'write' || span.kind === 'buffered' ? 'bars' : 'sections'].push(outline);
+        if (words) layers.words.push(timed(span.from, words));
       }
       for (const mark of lane.marks.filter((own) => inView(own.x, own.x))) {
-        layers.marks.push(this.#mark(lane, mark));
-        if (mark.step.saw) layers.ties.push(...mark.step.overlaps.map((process) => this.#tie(mark.x, lane, lanes.get(process))));
+        layers.marks.push(timed(mark.x, this.#mark(lane, mark)));
+        if (mark.step.saw) layers.ties.push(timed(mark.x, ...mark.step.overlaps.map((process) => this.#tie(mark.x, lane, lanes.get(process)))));
       }
     }
-    this.svg.replaceChildren(...Object.values(layers).map((parts) => shape('g', {}, ...parts)), this.#cursor(view), this.#loop(view));
+    this.svg.replaceChildren(...Object.values(layers).map((parts) => shape('g', {}, ...parts)));
   }
 
+  // span gives a span's outline, and its label.
   #span(lane, span, view) {
     const [from, to] = [Math.max(span.from, view.from - STEP_GAP), Math.min(span.to, view.to + STEP_GAP)];
-    if (span.kind === 'busy') return shape('path', { class: 'busy', d: `M${from} ${lane.middle}H${to}` });
+    if (span.kind === 'busy') return [shape('path', { class: 'busy', d: `M${from} ${lane.middle}H${to}` })];
     const [top, height, textHeight] = {
       write: [lane.middle - 13, 26, 26],
-      buffered: [lane.top + LANE_HEIGHT - 6 + span.row * BUFFER_ROW, BUFFER_ROW - 3, BUFFER_ROW - 3],
+      buffered: [lane.top + LANE_HEIGHT - 4 + span.row * BUFFER_ROW, BUFFER_ROW - 3, BUFFER_ROW - 3],
       critical: [lane.top + 2, 52, 22],
       operation: [lane.top + 2, 52, 22],
     }[span.kind];
     // The label of a long span stays in view.
     const x = Math.max(span.from, Math.min(view.left, span.to - span.room)) + LABEL_GAP;
-    const stem = span.kind === 'buffered' && !span.open && shape('path', { class: 'stem', d: `M${to} ${top}V${lane.middle}` });
-    return shape('g', {}, stem, bar(span.kind, from, to, top, height, span.open), label(`inside ${span.kind}`, x, top + textHeight / 2, span.label));
+    const stems = span.kind === 'buffered' && shape('path', { class: 'stem', d: (span.open ? [from] : [from, to]).map((end) => `M${end} ${top}V${lane.middle}`).join('') });
+    return [shape('g', {}, stems, bar(span.kind, from, to, top, height, span.open)), label(`inside ${span.kind}`, x, top + textHeight / 2, span.label)];
   }
 
   #mark(lane, { x, step, number, ...mark }) {
     return shape('g', { class: 'step', 'data-step': number },
       shape('title', {}, `Step ${number}: ${wordsOf(step).join('; ')}`),
-      label('number', x, this.layout.top - 12, `${number}`),
+      label(number === this.#position ? 'number now' : 'number', x, this.layout.top - 12, `${number}`),
       glyph(mark.glyph, x, lane.middle),
       label(`flag ${step.event}`, x, lane.top + 13, mark.flag),
       label(`below ${mark.glyph}`, x, lane.middle + 26, mark.label),
@@ -139,19 +149,15 @@ class Timeline {
 
   // What is still to come is veiled. Before the first step nothing is, so that the run can be seen whole.
   #cursor(view) {
-    const { xs, height, top, lanes } = this.layout;
+    const { xs, height, top } = this.layout;
     const x = xs[this.#position - 1];
     if (x === undefined) return shape('g', {});
-    const lane = lanes.get(this.run.steps[this.#position - 1].process);
-    const mark = lane.marks.find((own) => own.number === this.#position);
     const from = Math.max(x + 2, view.from);
     const half = widthOf(`${this.#position}`) / 2 + 8;
     return shape('g', {},
       this.#position < xs.length && from < view.to && shape('rect', { class: 'veil', x: from, y: 0, width: view.to - from, height }),
       shape('path', { class: 'cursor', d: `M${x} ${top - 4}V${height}` }),
-      this.#mark(lane, mark),
-      shape('rect', { class: 'now', x: x - half, y: top - 22, width: 2 * half, height: 20, rx: 10 }),
-      label('number now', x, top - 12, `${this.#position}`));
+      shape('rect', { class: 'now', x: x - half, y: top - 22, width: 2 * half, height: 20, rx: 10 }));
   }
 
   #loop(view) {
@@ -164,7 +170,7 @@ class Timeline {
   }
 }
 
-const wordsOf = (step) => [`P${step.process} ${step.action}`, step.oddity, step.outcome].filter((words) => words);
+const wordsOf = (step) => [step.action, step.oddity, step.outcome].filter((words) => words);
 
 // reveal scrolls a box, and not the page around it.
 function reveal(box, top, bottom) {

@@ -1,0 +1,194 @@
+package report_test
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/anishathalye/porcupine"
+	"github.com/chromedp/chromedp/kb"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/flicker-testbed/flicker/constructions"
+	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/budget"
+	"github.com/flicker-testbed/flicker/internal/machine"
+	"github.com/flicker-testbed/flicker/internal/report"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/verify"
+	"github.com/flicker-testbed/flicker/registers"
+)
+
+func gradedFile(t *testing.T, name string, h history.History) report.GradedFile {
+	t.Helper()
+	e, err := history.Explain(t.Context(), h)
+	require.NoError(t, err)
+	return report.GradedFile{
+		Name: name, Result: e.Result, Verdict: "grade " + e.Grade.String(),
+		Registers: []report.GradedRegister{{Verdict: "grade " + e.Grade.String(), History: h, Explanation: e}},
+	}
+}
+
+// inTurn is a history in which each write is read back, but for one stale read at that place.
+func inTurn(length, stale int) history.History {
+	var h history.History
+	for i := range length {
+		op := history.Operation{Process: i % 3, Kind: history.Write, Value: history.Int(i / 2), Start: int64(2 * i), End: int64(2*i + 1), Line: i + 1}
+		if i%2 == 1 {
+			op.Kind = history.Read
+		}
+		if i == stale {
+			op.Value = history.Int(i/2 - 1)
+		}
+		h.Operations = append(h.Operations, op)
+	}
+	return h
+}
+
+func TestHistoryPageKeepsValuesText(t *testing.T) {
+	value := history.Text(markup)
+	file := gradedFile(t, markup, history.History{Names: map[int]string{7: markup}, Operations: []history.Operation{
+		{Process: 7, Kind: history.Write, Value: value, Start: 0, End: 1, Line: 2},
+		{Process: 900, Kind: history.Read, Start: 2, End: 3, Line: 3},
+	}})
+	file.Warnings, file.Registers[0].Key = []string{markup}, markup
+	p := open(t, written(t, report.HistoryPage, []report.GradedFile{file}))
+	p.waitFor(".ready")
+	assert.Equal(t, []string{"line 3", "p900", "read nil", "← suspect "}, p.texts(".evidence .suspect td"))
+	assert.Equal(t, []string{value.String(), "p900"}, p.texts(".lanes div"))
+	assert.Contains(t, p.text("#canvas .history-text"), "write "+value.String())
+
+	p.hover(".target-rect")
+	assert.Contains(t, p.text(".tooltip"), "New state:"+value.String())
+	evaluate[bool](p, `all('.target-rect')[0].focus(); true`)
+	p.press(kb.Tab)
+	assert.Contains(t, p.text(".tooltip"), "Previous state:"+value.String()+"New state:⟨invalid op⟩")
+	p.assertNoMarkupRan()
+	p.assertFitsAPhone()
+	assert.Equal(t, "rgb(20, 23, 28)", evaluate[string](p, `const root = all('html')[1]; getComputedStyle(root).backgroundColor`))
+}
+
+func TestHistoryPageShowsThePartAroundTheFailure(t *testing.T) {
+	page := written(t, report.HistoryPage, []report.GradedFile{
+		gradedFile(t, "good.csv", inTurn(1000, -1)), gradedFile(t, "bad.csv", inTurn(20_000, 15_001)),
+	})
+	assert.Less(t, len(page), 100_000)
+	p := open(t, page)
+	p.waitFor(".ready")
+	assert.Equal(t, "2 histories, 1 not linearizable", p.text("h1"))
+	assert.Equal(t, []string{"bad.csv"}, p.texts("details[open] summary b"))
+	assert.Contains(t, p.text("details[open] figcaption"), "of 20,000 operations")
+	assert.Contains(t, p.texts("#canvas .history-text"), "read 7499 (line 15002) ← suspect")
+	assert.True(t, evaluate[bool](p, `const {x} = all('.linearization-invalid.linearization-point')[0].getBoundingClientRect(); x > 0 && x < innerWidth`),
+		"the failure is in view")
+
+	p.click("summary")
+	p.waitFor("details:first-of-type .ready")
+	assert.Contains(t, p.text("figcaption"), "The beginning")
+}
+
+func TestHistoryPageListsFailingKeysFirst(t *testing.T) {
+	file, good := gradedFile(t, "keys.edn", inTurn(4, 3)), gradedFile(t, "", inTurn(4, -1)).Registers[0]
+	bad := file.Registers[0]
+	bad.Key, file.Registers = "bad", nil
+	for key := range 500 {
+		good.Key = strconv.Itoa(key)
+		file.Registers = append(file.Registers, good)
+	}
+	file.Registers = append(file.Registers, bad)
+	page := written(t, report.HistoryPage, []report.GradedFile{file})
+	assert.Contains(t, page, `<details class="row" open><summary><b>key bad</b>`)
+	assert.Contains(t, page, "Not listed: 480 more keys, each of grade atomic.")
+}
+
+func TestHistoryPageNeverDrawsAgainstItsVerdict(t *testing.T) {
+	// To porcupine these overlap, and so would be linearizable.
+	file := gradedFile(t, "ticks.csv", history.History{Operations: []history.Operation{
+		{Kind: history.Write, Value: history.Int(1), Start: 0, End: 1}, {Kind: history.Read, Start: 1, End: 2},
+	}})
+	require.True(t, file.Result.Violated)
+	assert.Contains(t, written(t, report.HistoryPage, []report.GradedFile{file}), `<figure class="picture">`)
+
+	file.Registers[0].Explanation = history.Explanation{Result: history.Result{Violated: true}}
+	file.Registers[0].History = inTurn(4, -1)
+	page := written(t, report.HistoryPage, []report.GradedFile{file})
+	assert.NotContains(t, page, `<figure class="picture">`)
+	assert.Contains(t, page, "There is no picture")
+}
+
+func TestPageOfARegisterHasItsHistory(t *testing.T) {
+	p := open(t, written(t, report.Page, searched(t, result.Identity{Kind: result.KindRegister, Name: "helping-silent"})))
+	p.waitFor(".ready")
+	assert.Equal(t, "The history: grade regular, as claimed", p.text("h2"))
+	assert.Contains(t, p.text(".summary"), "New-old inversion")
+	assert.Len(t, p.texts(".evidence .suspect"), 2)
+	assert.NotEmpty(t, p.texts(".linearization-invalid"))
+	assert.Contains(t, p.texts(".timeline text.operation"), "read: returns 1")
+	p.assertFitsAPhone()
+}
+
+// racyCounter is the result for a counter that reads and then writes.
+func racyCounter(t *testing.T) *result.Object {
+	t.Helper()
+	counter := func(m *registers.Memory, n, ops int) []constructions.Operation {
+		count := m.Int("count", 0, n*ops)
+		return []constructions.Operation{{Call: constructions.Call{Name: "add"}, Run: func(p *registers.Process) int {
+			old := count.Read(p)
+			count.Write(p, old+1)
+			return old
+		}}}
+	}
+	subject, err := verify.NewObject("counter", counter, porcupine.Model{
+		Init: func() any { return 0 },
+		Step: func(state, _, output any) (bool, any) { return state == output, state.(int) + 1 },
+	}, verify.Settings{Config: machine.Config{N: 2, Semantics: registers.Atomic}}, 1)
+	require.NoError(t, err)
+	tested, err := subject.Search(t.Context(), budget.Limits{})
+	require.NoError(t, err)
+	return tested.(*result.Object)
+}
+
+func TestPageKeepsAModelsDescriptionsText(t *testing.T) {
+	object := racyCounter(t)
+	object.Specification.DescribeOperation = func(_, _ any) string { return markup }
+	object.Specification.DescribeState = func(any) string { return markup }
+	p := open(t, written[result.Tested](t, report.Page, object))
+	p.waitFor(".ready")
+	assert.Equal(t, []string{markup, markup}, p.texts("#canvas .history-text"))
+	p.hover(".target-rect")
+	assert.Contains(t, p.text(".tooltip"), "state:"+markup)
+	p.assertNoMarkupRan()
+}
+
+func TestPageSurvivesABrokenModel(t *testing.T) {
+	for name, c := range map[string]struct {
+		breaks func(*porcupine.Model)
+		want   string
+	}{
+		"no descriptions":   {func(*porcupine.Model) {}, "{add 0} -"},
+		"DescribeOperation": {func(m *porcupine.Model) { m.DescribeOperation = func(_, _ any) string { panic("planted") } }, "{add 0} -"},
+		"DescribeState":     {func(m *porcupine.Model) { m.DescribeState = func(any) string { panic("planted") } }, `StateDescription\":\"1`},
+		"Init":              {func(m *porcupine.Model) { m.Init = nil }, "the model fails"},
+		"Step":              {func(m *porcupine.Model) { m.Step = func(_, _, _ any) (bool, any) { panic("planted") } }, "the model fails: planted"},
+	} {
+		object := racyCounter(t)
+		c.breaks(&object.Specification)
+		assert.Contains(t, written[result.Tested](t, report.Page, object), c.want, name)
+	}
+}
+
+func TestPageShowsTheEndOfAnObjectsLongHistory(t *testing.T) {
+	const length = 1000
+	object := racyCounter(t)
+	object.Specification.DescribeOperation = func(_, output any) string { return fmt.Sprintf("add(%d)", output) }
+	object.History = nil
+	for i := range length {
+		object.History = append(object.History, porcupine.Operation{ClientId: i % 2, Output: min(i, length-2), Call: int64(2 * i), Return: int64(2*i + 1)})
+	}
+	page := written[result.Tested](t, report.Page, object)
+	assert.Contains(t, page, "25 of 1,000 operations")
+	assert.Equal(t, 2, strings.Count(page, "add(998)"))
+	assert.NotContains(t, page, "add(1)")
+}
