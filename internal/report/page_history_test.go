@@ -192,3 +192,14 @@ func TestPageShowsTheEndOfAnObjectsLongHistory(t *testing.T) {
 	assert.Equal(t, 2, strings.Count(page, "add(998)"))
 	assert.NotContains(t, page, "add(1)")
 }
+
+func TestHistoryPageKeepsOperationsThatShareATickApart(t *testing.T) {
+	one := history.Int(1)
+	p := open(t, written(t, report.HistoryPage, []report.GradedFile{gradedFile(t, "ticks.csv", history.History{Operations: []history.Operation{
+		{Kind: history.Read, Start: 0, End: 1}, {Kind: history.Write, Value: one, Start: 1, End: 2},
+		{Process: 1, Kind: history.Read, Value: one, Start: 0, End: 1},
+	}})}))
+	p.waitFor(".ready")
+	assert.True(t, evaluate[bool](p, `const [first, , second] = all('#canvas .history-rect').map((box) => box.getBoundingClientRect());
+		first.y === second.y && first.right < second.left`))
+}

@@ -57,9 +57,9 @@ func drawWindow(window historyview.Window, violated bool) picture {
 	if violated {
 		expected = porcupine.Illegal
 	}
-	drawn := guard(model).draw(ops, expected)
-	if violated && drawn.caption == disagreement {
-		drawn = guard(model).draw(separated(ops), expected)
+	drawn := guard(model).draw(separated(ops), expected)
+	if drawn.caption == disagreement { // separating orders too much where two lanes need it at one tick
+		drawn = guard(model).draw(ops, expected)
 	}
 	drawn.lanes = lanes
 	return drawn
@@ -85,16 +85,28 @@ func spreadOverLanes(window historyview.Window) (ops []porcupine.Operation, lane
 	return ops, lanes
 }
 
-// separated puts each operation strictly after the one before it in its lane. To porcupine
-// two that share a tick overlap, which can hide a failure.
+// separated puts an operation strictly after the one before it in its lane, where the two share a
+// tick. To porcupine they would overlap, which hides a label and can hide a failure.
 func separated(ops []porcupine.Operation) []porcupine.Operation {
-	ops, room := slices.Clone(ops), int64(len(ops))
-	earliest := map[int]int64{}
+	follows, latest := map[int]int{}, map[int]int{}
+	for i, op := range ops {
+		if before, ok := latest[op.ClientId]; ok && ops[before].Return == op.Call {
+			follows[i] = before
+		}
+		latest[op.ClientId] = i
+	}
+	if len(follows) == 0 {
+		return ops
+	}
+	// Each tick becomes a stretch of ticks. The other operations fill it, and so overlap both.
+	ops, stretch := slices.Clone(ops), int64(len(follows)+1)
 	for i := range ops {
 		op := &ops[i]
-		op.Call = max(op.Call*room, earliest[op.ClientId])
-		op.Return = max(op.Return*room, op.Call)
-		earliest[op.ClientId] = op.Return + 1
+		op.Call, op.Return = op.Call*stretch, (op.Return+1)*stretch-1
+		if before, ok := follows[i]; ok {
+			ops[before].Return = max(op.Call, ops[before].Call)
+			op.Call = ops[before].Return + 1
+		}
 	}
 	return ops
 }
