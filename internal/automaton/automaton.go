@@ -74,7 +74,7 @@ func (s Set) Doorway() bool {
 // Effort is about how many steps of real code go into each kind of test.
 type Effort int
 
-// Light suits code that has passed the thorough tests before, as the catalogues have.
+// Light suits the catalogues, whose merges the project's own tests try far harder.
 const (
 	Light    Effort = 20_000
 	Thorough Effort = 1_000_000

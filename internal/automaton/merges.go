@@ -29,17 +29,18 @@ func (u *unfolder) testMerges(budget int) {
 		path := append(u.pathTo(m.from), m.index)
 		// Once each edge has had several turns, more walks show little.
 		for end, walks := u.work+budget/len(u.merges), 0; walks == 0 || u.work < end && walks < 8*len(u.edges); walks++ {
-			t.walk(path)
+			t.walk(path, true)
 		}
 	}
 	t.testLoops(budget)
 	if len(u.merges) == 0 {
-		t.walk(nil) // code with no merge must still repeat itself
+		t.walk(nil, true) // code with no merge must still repeat itself
 	}
 }
 
 // walk follows a path, and then the least used edges up to the second remainder.
-func (t *tester) walk(path []int32) {
+// One that wanders leaves a step in four to chance, or its patterns would be few.
+func (t *tester) walk(path []int32, wanders bool) {
 	steps, rests := 0, 0
 	r := t.run(slices.Clip(path), func(node int32) (int32, bool) {
 		if t.Nodes[node].Action.Section == program.Remainder {
@@ -48,18 +49,17 @@ func (t *tester) walk(path []int32) {
 		if steps++; steps > maxWalk || rests > 1 {
 			return 0, false
 		}
-		return t.leastUsed(node)
+		return t.leastUsed(node, wanders && t.random.IntN(4) == 0)
 	})
 	if r.departed {
 		program.Abort(t.diagnose(r))
 	}
 }
 
-func (t *tester) leastUsed(node int32) (index int32, ok bool) {
+func (t *tester) leastUsed(node int32, anyWillDo bool) (index int32, ok bool) {
 	n := t.Nodes[node]
 	var best *usage
-	// One step in four is left to chance, or the walks would repeat a few patterns.
-	start, anyWillDo := t.random.Int32N(n.fan), t.random.IntN(4) == 0
+	start := t.random.Int32N(n.fan)
 	for i := range n.fan {
 		candidate := (start + i) % n.fan
 		use := &t.uses[n.first+candidate]
@@ -79,9 +79,12 @@ func (t *tester) leastUsed(node int32) (index int32, ok bool) {
 	return index, true
 }
 
-// repeats are how often a loop is gone round before the walk that leaves it.
-// The large ones pass the usual limits of a counter of tries.
-var repeats = []int{2, 3, 4, 5, 6, 7, 8, 10, 16, 33, 100, 300, 1100, 12_000, 70_000}
+// A loop is gone round so many times before the walk that leaves it: first the
+// powers of 4, which pass any limit on tries, and then every count in turn.
+const (
+	mostRepeats = 1 << 16
+	everyRepeat = 1100
+)
 
 // testLoops goes round each loop many times, which shows a counter that the mark left out.
 func (t *tester) testLoops(budget int) {
@@ -103,31 +106,32 @@ func (t *tester) testLoops(budget int) {
 		if p := heads[head][0].promise; !tested[p] { // each mark in the code gets one long test
 			tested[p], share = true, budget/2
 		}
-		t.epoch++
-		for _, times := range repeats {
-			if share -= t.repeat(head, loops, times, share); share <= 0 {
-				break
-			}
+		for times, end := 4, t.work+share/2; times <= mostRepeats && t.work+times*len(loops[0]) < end; times *= 4 {
+			t.repeat(head, loops, times+1)
+		}
+		for times, end := 2, t.work+share/2; times <= everyRepeat && (t.work < end || times == 2); times++ {
+			t.repeat(head, loops, times)
 		}
 	}
 }
 
-// repeat goes round one loop, and then round a mixture, if that fits the budget.
-func (t *tester) repeat(head int32, loops [][]int32, times, budget int) (spent int) {
-	before := t.work
-	for _, mixed := range []bool{false, true} {
-		path, loop := t.pathTo(head), loops[t.random.IntN(len(loops))]
-		if times > repeats[0] && times*len(loop) > budget {
-			return budget
+// repeat goes round one loop, or round a mixture, and then leaves by the edges that it has not used.
+func (t *tester) repeat(head int32, loops [][]int32, times int) {
+	t.epoch++
+	for _, loop := range loops {
+		node := head
+		for _, index := range loop {
+			at := t.Nodes[node].first + index
+			t.uses[at], node = usage{t.epoch, 1}, t.edges[at].target
 		}
-		for range times {
-			if path = append(path, loop...); mixed {
-				loop = loops[t.random.IntN(len(loops))]
-			}
-		}
-		t.walk(path)
 	}
-	return t.work - before
+	path, loop, mixed := t.pathTo(head), loops[t.random.IntN(len(loops))], t.random.IntN(2) == 0
+	for range times {
+		if path = append(path, loop...); mixed {
+			loop = loops[t.random.IntN(len(loops))]
+		}
+	}
+	t.walk(path, false)
 }
 
 const maxLoopSearch = 2000 // nodes

@@ -40,7 +40,7 @@ type Settings struct {
 	BuiltBy   registers.Construction
 	BuiltName string
 	// Catalogued says that the code is the project's own: the command line knows
-	// its name, and the project's tests have given its merges the thorough test.
+	// its name, and its merges have tests of their own.
 	Catalogued bool
 }
 

@@ -1,0 +1,57 @@
+package catalogue
+
+import (
+	"encoding/csv"
+	"os"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/flicker-testbed/flicker/internal/budget"
+	"github.com/flicker-testbed/flicker/internal/result"
+	"github.com/flicker-testbed/flicker/internal/trace"
+	"github.com/flicker-testbed/flicker/internal/verify"
+)
+
+// expected gives the rows of verdicts.tsv, which come from an independent checker: name, n, and a grade for each column.
+func expected(tb testing.TB) [][]string {
+	tb.Helper()
+	file, err := os.Open("testdata/verdicts.tsv")
+	require.NoError(tb, err)
+	defer file.Close()
+	reader := csv.NewReader(file)
+	reader.Comma = '\t'
+	rows, err := reader.ReadAll()
+	require.NoError(tb, err)
+	require.Equal(tb, result.Columns, rows[0][2:])
+	require.Len(tb, rows[1:], 52)
+	return rows[1:]
+}
+
+func lock(tb testing.TB, name string, model result.Model, properties ...trace.Property) *verify.Lock {
+	tb.Helper()
+	l, err := Lock(name, model, properties...)
+	require.NoError(tb, err)
+	return l
+}
+
+func check(tb testing.TB, name string, model result.Model, properties ...trace.Property) *result.Lock {
+	tb.Helper()
+	tested, err := lock(tb, name, model, properties...).Search(tb.Context(), budget.Limits{})
+	require.NoError(tb, err)
+	return tested.(*result.Lock)
+}
+
+func sample(tb testing.TB, name string, model result.Model, how verify.Sampling) *result.Lock {
+	tb.Helper()
+	tested, err := lock(tb, name, model).Sample(tb.Context(), how)
+	require.NoError(tb, err)
+	return tested.(*result.Lock)
+}
+
+func exclusion(tb testing.TB, name string, model result.Model) result.Verdict {
+	tb.Helper()
+	return check(tb, name, model, trace.MutualExclusion).Properties[trace.MutualExclusion]
+}
+
+var atomic = result.Model{Registers: "atomic"}
