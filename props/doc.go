@@ -36,5 +36,5 @@
 //   - The workload: [Processes], [Writers], [Readers], [Ops], [Values].
 //   - The goal: [Only], [AtLeast].
 //   - The effort: [Runs], [Seed], [Shard], [MaxStates], [MaxMemory], [Timeout], [Workers].
-//   - The report: [Name].
+//   - The report: [Name], [HTML].
 package props

@@ -68,10 +68,14 @@ func (t *Test) runIn(tb testing.TB, run func(context.Context) (*Result, error), 
 		return r
 	}
 	r, err := run(ctx)
-	switch {
-	case err != nil:
+	if r == nil {
 		tb.Fatalf("flicker: %v", err)
 		return &Result{}
+	}
+	if err != nil { // only the page is missing
+		tb.Errorf("flicker: %v", err)
+	}
+	switch {
 	case r.Passed():
 		tb.Logf("%s", r)
 	case r.tested.Outcome() == result.Failed:

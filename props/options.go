@@ -20,15 +20,15 @@ type Option func(*settings)
 
 type settings struct {
 	verify.Settings
-	kind     result.Kind
-	name     string
-	workload result.Workload
-	only     []trace.Property
-	claim    history.Grade
-	sampling verify.Sampling
-	limits   budget.Limits
-	timeout  time.Duration
-	err      error
+	kind       result.Kind
+	name, html string
+	workload   result.Workload
+	only       []trace.Property
+	claim      history.Grade
+	sampling   verify.Sampling
+	limits     budget.Limits
+	timeout    time.Duration
+	err        error
 }
 
 func (s *settings) refuse(err error) { s.err = errors.Join(s.err, err) }
@@ -216,3 +216,7 @@ func Workers(n int) Option {
 
 // Name names the subject in reports and saved files. The default is the name of its function.
 func Name(name string) Option { return func(s *settings) { s.name = name } }
+
+// HTML also writes the report to a file, pass or fail, as one page that needs no
+// network. Its timelines can be stepped through, with the line of your code at each step.
+func HTML(file string) Option { return func(s *settings) { s.html = file } }

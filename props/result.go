@@ -3,7 +3,6 @@ package props
 import (
 	"encoding/json"
 	"errors"
-	"os"
 	"strings"
 
 	"github.com/flicker-testbed/flicker/internal/report"
@@ -106,7 +105,7 @@ func (r *Result) Save(file string) error {
 	if counterexample == nil {
 		return errors.New("there is no counterexample to save")
 	}
-	return os.WriteFile(file, (&saved.File{Identity: r.tested.Identity(), Trace: *counterexample}).Encode(), 0o666)
+	return (&saved.File{Identity: r.tested.Identity(), Trace: *counterexample}).Write(file)
 }
 
 func (r *Result) counterexample() *trace.Trace {

@@ -15,6 +15,7 @@ import (
 	"github.com/flicker-testbed/flicker/algorithms"
 	"github.com/flicker-testbed/flicker/constructions"
 	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/report"
 	"github.com/flicker-testbed/flicker/internal/result"
 	"github.com/flicker-testbed/flicker/internal/saved"
 	"github.com/flicker-testbed/flicker/internal/verify"
@@ -23,7 +24,8 @@ import (
 
 // Test is a lock, a built register or another object, with its options. Its
 // methods give an error for a mistake in the options or in the code, such as a
-// wrong At; a violation, a fault or a limit is a [Result]. Goroutines may share it.
+// wrong At; a violation, a fault or a limit is a [Result]. If only the [HTML] page
+// could not be written, they give both. Goroutines may share a Test.
 type Test struct {
 	options settings
 	subject verify.Subject
@@ -180,7 +182,7 @@ func (t *Test) do(ctx context.Context, job func(context.Context) (result.Tested,
 	if err != nil {
 		return nil, err
 	}
-	return newResult(tested), nil
+	return newResult(tested), report.WriteFile(t.options.html, tested, report.Page)
 }
 
 func (t *Test) check() error {

@@ -87,7 +87,7 @@ func (t *Test) replaySaved(ctx context.Context, tb testing.TB, file string) *Res
 		return nil
 	}
 	r, err := t.Replay(ctx, file)
-	if err == nil {
+	if r != nil {
 		tb.Errorf("%s\nThis is the failure saved in %s. It is run first for as long as that file is there.", r, file)
 		return r
 	}

@@ -33,6 +33,9 @@ func (t *Test) weakestIn(tb testing.TB, sampled bool) []Memory {
 	} else {
 		tb.Errorf("%s", &text)
 	}
+	if err := report.WriteFile(t.options.html, weakest, report.WeakestPage); err != nil {
+		tb.Errorf("flicker: %v", err)
+	}
 	memories := make([]Memory, len(weakest.Minimal))
 	for i, assignment := range weakest.Minimal {
 		memories[i] = memoryOf(assignment)

@@ -44,7 +44,7 @@ the real code and shown as a timeline. A limit or Ctrl-C leaves the rest undecid
 	addBlockingFlag(cmd, &model)
 	asked.add(cmd, "check only the property `NAME`; repeatable (default all)")
 	w.addSearchFlags(cmd)
-	out.addJSONFlag(cmd)
+	out.addReportFlags(cmd)
 	out.addSaveFlag(cmd, "save")
 	return cmd
 }

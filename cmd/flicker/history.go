@@ -10,12 +10,13 @@ import (
 
 	"github.com/flicker-testbed/flicker/history"
 	"github.com/flicker-testbed/flicker/internal/grading"
+	"github.com/flicker-testbed/flicker/internal/report"
 )
 
 type historyFlags struct {
 	grading.Options
 	initial string
-	json    bool
+	output
 }
 
 func newHistoryCommand(a *app) *cobra.Command {
@@ -42,7 +43,7 @@ else 0.`,
 			return flags.gradeAll(a, cmd, names)
 		},
 	}
-	cmd.Flags().BoolVar(&flags.json, "json", false, "print one JSON object for each file")
+	flags.addReportFlags(cmd)
 	cmd.Flags().StringVar(&flags.initial, "initial", "", "the `value` that the register starts with: a number, a text or nil (default nil, or a saved file's own)")
 	cmd.Flags().BoolVar(&flags.Keyed, "keyed", false, "values are [key value] pairs: grade each key alone")
 	cmd.Flags().DurationVar(&flags.Timeout, "timeout", time.Minute, "leave a file undecided after grading it for this long; 0 for no limit")
@@ -64,11 +65,12 @@ func (f *historyFlags) complete(cmd *cobra.Command, names []string) error {
 		f.Initial = new(history.ParseValue(f.initial))
 	}
 	f.Stdin = cmd.InOrStdin()
-	return nil
+	return refuseOverwrite(cmd, names...)
 }
 
 func (f *historyFlags) gradeAll(a *app, cmd *cobra.Command, names []string) error {
 	var refused, violated, undecided bool
+	var paged []grading.File
 	for _, name := range names {
 		file, err := grading.Grade(cmd.Context(), name, f.Options)
 		if err != nil {
@@ -86,6 +88,9 @@ func (f *historyFlags) gradeAll(a *app, cmd *cobra.Command, names []string) erro
 		if err := write(cmd.OutOrStdout()); err != nil {
 			return err
 		}
+		if f.html != "" {
+			paged = append(paged, file)
+		}
 		violated = violated || file.Violated
 		undecided = undecided || file.Grade == history.Undecided
 	}
@@ -97,5 +102,8 @@ func (f *historyFlags) gradeAll(a *app, cmd *cobra.Command, names []string) erro
 	case undecided:
 		a.status = exitUndecided
 	}
-	return nil
+	if paged == nil {
+		return nil
+	}
+	return report.WriteFile(f.html, paged, grading.WritePage)
 }

@@ -56,8 +56,9 @@ Exit status: 0 nothing violated, 1 violated, 2 bad input, 3 undecided.`,
   flicker check bakery
   flicker survey
   flicker register mwmr-from-safe-bits`,
-		SilenceErrors: true,
-		SilenceUsage:  true,
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return refuseOverwrite(cmd) },
 	}
 	cobra.EnableCommandSorting = false
 	for _, newCommand := range []func(*app) *cobra.Command{

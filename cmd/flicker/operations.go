@@ -1,14 +1,15 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"os"
+	"io"
 
 	"github.com/spf13/cobra"
 
+	"github.com/flicker-testbed/flicker/history"
 	"github.com/flicker-testbed/flicker/internal/catalogue"
+	"github.com/flicker-testbed/flicker/internal/report"
 	"github.com/flicker-testbed/flicker/internal/result"
 	"github.com/flicker-testbed/flicker/internal/verify"
 )
@@ -28,7 +29,7 @@ func (f *operationFlags) add(cmd *cobra.Command) {
 	f.addSamplingFlags(cmd)
 	f.addSearchFlags(cmd)
 	f.addShardFlag(cmd)
-	f.addJSONFlag(cmd)
+	f.addReportFlags(cmd)
 }
 
 func (f *operationFlags) run(a *app, cmd *cobra.Command, name string) (result.Tested, error) {
@@ -81,14 +82,10 @@ Names with commas between them make a stack, the top layer first.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			tested, err := flags.run(a, cmd, args[0])
 			graded, ok := tested.(*result.Register)
-			if err != nil || !ok || historyFile == "" {
+			if err != nil || !ok {
 				return err
 			}
-			var file bytes.Buffer
-			if err := graded.History.Save(&file); err != nil {
-				return err
-			}
-			return os.WriteFile(historyFile, file.Bytes(), 0o666)
+			return report.WriteFile(historyFile, graded.History, func(w io.Writer, h history.History) error { return h.Save(w) })
 		},
 	}
 	oneOf(cmd, &flags.Model.Registers, "base", "the `KIND` of the base registers: safe, regular, atomic or tso (default: the construction's own)", memoryModels...)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,11 +19,18 @@ import (
 // output is where the results of a command go.
 type output struct {
 	json bool
+	html string
 	save string // the file for a counterexample
 }
 
 func (o *output) addJSONFlag(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&o.json, "json", false, "print JSON, one object a line")
+}
+
+// addReportFlags adds --json and --html.
+func (o *output) addReportFlags(cmd *cobra.Command) {
+	o.addJSONFlag(cmd)
+	addFileFlag(cmd, &o.html, "html", "also write the report to `FILE`, as one page that needs no network")
 }
 
 func (o *output) addSaveFlag(cmd *cobra.Command, name string) {
@@ -40,6 +48,28 @@ func addFileFlag(cmd *cobra.Command, into *string, name, usage string) {
 		}
 		return path, nil
 	}}, name, usage)
+}
+
+// refuseOverwrite keeps one file of a command from being written over another, be that an input or an output.
+func refuseOverwrite(cmd *cobra.Command, inputs ...string) error {
+	for _, name := range []string{"html", "save", "save-steps"} {
+		flag := cmd.Flags().Lookup(name)
+		if flag == nil || !flag.Changed {
+			continue
+		}
+		path := *flag.Value.(parsed[string]).into
+		if slices.ContainsFunc(inputs, func(other string) bool { return isSameFile(path, other) }) {
+			return fmt.Errorf("--%s would write over %s, which this command also uses", name, path)
+		}
+		inputs = append(slices.Clip(inputs), path)
+	}
+	return nil
+}
+
+func isSameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return filepath.Clean(a) == filepath.Clean(b) || errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // printAs prints one result as JSON or as text.
@@ -69,17 +99,20 @@ func (o *output) finish(a *app, cmd *cobra.Command, tested result.Tested, again 
 	if err := printAs(cmd, o, tested, report.Text); err != nil {
 		return err
 	}
-	counterexample := tested.Found().Counterexample
-	if counterexample != nil && again != "" && !o.json {
+	if tested.Found().Counterexample != nil && again != "" && !o.json {
 		fmt.Fprintf(cmd.OutOrStdout(), "\nTo see this again: %s\n", again)
 	}
+	return errors.Join(o.saveCounterexample(cmd, tested), report.WriteFile(o.html, tested, report.Page))
+}
+
+func (o *output) saveCounterexample(cmd *cobra.Command, tested result.Tested) error {
+	counterexample := tested.Found().Counterexample
 	switch {
 	case o.save == "":
 	case counterexample == nil:
 		fmt.Fprintf(cmd.ErrOrStderr(), "There is no counterexample, so %s was not written.\n", report.Printable(o.save))
 	default:
-		file := saved.File{Identity: tested.Identity(), Trace: *counterexample}
-		if err := os.WriteFile(o.save, file.Encode(), 0o666); err != nil {
+		if err := (&saved.File{Identity: tested.Identity(), Trace: *counterexample}).Write(o.save); err != nil {
 			return err
 		}
 		fmt.Fprintf(cmd.ErrOrStderr(), "Saved. To run it again: flicker replay %s\n", report.Printable(o.save))

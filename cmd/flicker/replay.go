@@ -21,6 +21,9 @@ A file whose steps the code no longer takes, or that violate nothing, is refused
 		Example: "  flicker replay failure.json",
 		Args:    oneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := refuseOverwrite(cmd, args...); err != nil {
+				return err
+			}
 			file, err := saved.Read(args[0])
 			if err != nil {
 				return err
@@ -38,6 +41,6 @@ A file whose steps the code no longer takes, or that violate nothing, is refused
 			return out.finish(a, cmd, tested, "")
 		},
 	}
-	out.addJSONFlag(cmd)
+	out.addReportFlags(cmd)
 	return cmd
 }

@@ -49,7 +49,7 @@ A pass is evidence, not a proof: for that, and for liveness, use check.`,
 	w.addSamplingFlags(cmd)
 	w.addShardFlag(cmd)
 	w.addTimeoutFlag(cmd)
-	out.addJSONFlag(cmd)
+	out.addReportFlags(cmd)
 	out.addSaveFlag(cmd, "save")
 	return cmd
 }

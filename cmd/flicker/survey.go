@@ -10,7 +10,6 @@ import (
 	"github.com/flicker-testbed/flicker/internal/catalogue"
 	"github.com/flicker-testbed/flicker/internal/report"
 	"github.com/flicker-testbed/flicker/internal/result"
-	"github.com/flicker-testbed/flicker/internal/verify"
 )
 
 var surveyFormats = map[string]func(io.Writer, []result.SurveyRow) error{
@@ -39,11 +38,9 @@ With no names it grades the whole catalogue, in which a lock for two processes i
 			if out.json && format != "" {
 				return errors.New("--json and --format cannot be used together")
 			}
-			locks, err := catalogue.Surveyed(names, model, w.sampling.Shard)
-			if err != nil {
-				return err
-			}
-			rows, err := do(cmd, &w, func(ctx context.Context) ([]result.SurveyRow, error) { return verify.Survey(ctx, locks, w.limits) })
+			rows, err := do(cmd, &w, func(ctx context.Context) ([]result.SurveyRow, error) {
+				return catalogue.Survey(ctx, names, model, w.sampling.Shard, w.limits)
+			})
 			if err != nil {
 				return err
 			}
@@ -52,7 +49,7 @@ With no names it grades the whole catalogue, in which a lock for two processes i
 					a.status = exitUndecided
 				}
 			}
-			return printRows(cmd, &out, rows, surveyFormats[format])
+			return errors.Join(printRows(cmd, &out, rows, surveyFormats[format]), report.WriteFile(out.html, rows, report.SurveyPage))
 		},
 	}
 	addProcessFlag(cmd, &model)
@@ -60,6 +57,6 @@ With no names it grades the whole catalogue, in which a lock for two processes i
 	oneOf(cmd, &format, "format", "print the table in this `FORM`: text, markdown or csv (default text)", "text", "markdown", "csv")
 	w.addSearchFlags(cmd)
 	w.addShardFlag(cmd)
-	out.addJSONFlag(cmd)
+	out.addReportFlags(cmd)
 	return cmd
 }

@@ -50,7 +50,7 @@ it has on atomic ones. Under tso, find every minimal set of lines after which a 
 				return err
 			}
 			a.status = exitStatus(weakest.Outcome())
-			return printAs(cmd, &out, weakest, report.Weakest)
+			return errors.Join(printAs(cmd, &out, weakest, report.Weakest), report.WriteFile(out.html, weakest, report.WeakestPage))
 		},
 	}
 	addProcessFlag(cmd, &model)
@@ -62,6 +62,6 @@ it has on atomic ones. Under tso, find every minimal set of lines after which a 
 	cmd.Flags().BoolVar(&sampled, "sample", false, "sample each candidate for mutual exclusion, in place of a proof")
 	w.addSamplingFlags(cmd)
 	w.addSearchFlags(cmd)
-	out.addJSONFlag(cmd)
+	out.addReportFlags(cmd)
 	return cmd
 }

@@ -133,7 +133,7 @@ func TestPlantedMistakesNameTheirLine(t *testing.T) {
 		}), "twice", "its own label"},
 		"the second try matters":  {countingTries(func(n int) bool { return n == 2 }), "counts tries", "a failed try"},
 		"the seventh try matters": {countingTries(func(n int) bool { return n == 7 }), "counts tries", "a failed try"},
-		"the 123rd try matters":    {countingTries(func(n int) bool { return n == 123 }), "counts tries", "a failed try"},
+		"the 123rd try matters":   {countingTries(func(n int) bool { return n == 123 }), "counts tries", "a failed try"},
 		"many tries matter":       {countingTries(func(n int) bool { return n > 10_000 }), "counts tries", "a failed try"},
 		"an Await gives up": {entry(func(p *process, _ registers.Int, b registers.Bit) {
 			tries := 0

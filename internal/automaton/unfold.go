@@ -10,10 +10,10 @@ import (
 
 // Limits that turn a loop which nothing folds into an error within seconds.
 const (
-	maxDepth = 4000
+	maxDepth = 1000 // steps, and 20 more for each register
 	maxNodes = 300_000
 	maxEdges = 1 << 25
-	maxWork  = 200_000_000 // steps of real code
+	maxWork  = 100_000_000 // steps of real code
 	maxFan   = 1 << 16
 )
 
@@ -99,7 +99,7 @@ func (u *unfolder) expand(node, index int32) {
 	if u.Nodes[e.target].Action != r.arrival.action {
 		program.Abort(u.diagnose(r))
 	}
-	if len(script) > maxDepth || len(u.Nodes) > maxNodes || len(u.edges) > maxEdges || u.work > maxWork {
+	if len(script) > maxDepth+20*len(u.machine.Declared) || len(u.Nodes) > maxNodes || len(u.edges) > maxEdges || u.work > maxWork {
 		program.Abort(u.tooLarge())
 	}
 }

@@ -1,7 +1,6 @@
 package catalogue
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -21,7 +20,7 @@ func replayed(t *testing.T, tested result.Tested) {
 	require.NotEmpty(t, tested.Found().Counterexamples)
 	for _, counterexample := range tested.Found().Counterexamples {
 		path := filepath.Join(t.TempDir(), "failure.json")
-		require.NoError(t, os.WriteFile(path, (&saved.File{Identity: tested.Identity(), Trace: *counterexample}).Encode(), 0o600))
+		require.NoError(t, (&saved.File{Identity: tested.Identity(), Trace: *counterexample}).Write(path))
 		file, err := saved.Read(path)
 		require.NoError(t, err)
 		subject, err := Subject(file.Identity)

@@ -42,31 +42,6 @@ func Lock(name string, model result.Model, properties ...trace.Property) (*verif
 	return verify.NewLock(name, entry.Algorithm, settings, properties...)
 }
 
-// Surveyed gives the locks of a survey. With no names those are all but the
-// fenced forms, which differ only under tso, and a lock for two keeps its n.
-func Surveyed(names []string, model result.Model, shard verify.Shard) (locks []*verify.Lock, err error) {
-	everything := len(names) == 0
-	for _, entry := range algorithms.Catalogue() {
-		if everything && !strings.HasSuffix(entry.Name, "-fenced") {
-			names = append(names, entry.Name)
-		}
-	}
-	for i, name := range names {
-		own := model
-		if entry, _ := algorithms.Find(name); everything && !entry.AnyN {
-			own.N = 0
-		}
-		lock, err := Lock(name, own)
-		if err != nil {
-			return nil, err
-		}
-		if shard.Has(i) {
-			locks = append(locks, lock)
-		}
-	}
-	return locks, nil
-}
-
 func object(id result.Identity) (verify.Subject, error) {
 	if _, err := Find(result.KindObject, id.Name); err != nil {
 		return nil, err

@@ -16,18 +16,16 @@ import (
 	"github.com/flicker-testbed/flicker/internal/verify"
 )
 
-func survey(t *testing.T, names []string, model result.Model, shard verify.Shard) []result.SurveyRow {
+func survey(t *testing.T, model result.Model, shard verify.Shard) []result.SurveyRow {
 	t.Helper()
-	locks, err := Surveyed(names, model, shard)
-	require.NoError(t, err)
-	rows, err := verify.Survey(t.Context(), locks, budget.Limits{})
+	rows, err := Survey(t.Context(), nil, model, shard, budget.Limits{})
 	require.NoError(t, err)
 	return rows
 }
 
 func TestTheSurveyMatchesEveryCellAndTheFindingsShowIt(t *testing.T) {
 	t.Parallel()
-	rows, want := survey(t, nil, result.Model{}, verify.Shard{}), expected(t)
+	rows, want := survey(t, result.Model{}, verify.Shard{}), expected(t)
 	require.Len(t, rows, len(want))
 	for i, row := range rows {
 		got := []string{row.Algorithm, strconv.Itoa(row.N)}
@@ -51,9 +49,9 @@ func TestShardsMakeUpTheSurvey(t *testing.T) {
 	two := result.Model{N: 2}
 	var together []result.SurveyRow
 	for index := 1; index <= 3; index++ {
-		together = append(together, survey(t, nil, two, verify.Shard{Index: index, Count: 3})...)
+		together = append(together, survey(t, two, verify.Shard{Index: index, Count: 3})...)
 	}
-	assert.ElementsMatch(t, survey(t, nil, two, verify.Shard{}), together)
+	assert.ElementsMatch(t, survey(t, two, verify.Shard{}), together)
 }
 
 // A run of fewer processes is a run of more in which the rest stay in their

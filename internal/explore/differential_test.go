@@ -116,7 +116,7 @@ func TestVerdictsAgreeWithBruteForce(t *testing.T) {
 		swept := search(t, toy.lock, toy.config(), budget.Limits{}, Plan{})
 		compare("sweep", want.collides(), swept.Collision(), nil)
 		if !want.collides() {
-			require.Equal(t, space.States, swept.States, "seed %d", seed)
+			require.Equal(t, space.States, search(t, toy.lock, toy.config(), budget.Limits{}, unreduced).States, "seed %d", seed)
 			// Only without a collision is it all the same whether a process enters with its last access or after it.
 			run, err := space.Overtaking(t.Context())
 			compare("overtaking", want.overtaken, run, err)

@@ -9,18 +9,27 @@ import (
 	"github.com/flicker-testbed/flicker/internal/program"
 )
 
-// known is a lasso that has been found. It stays fair under more blocking.
+// known is what earlier passes have shown. More blocking only makes more runs
+// fair, so a lasso serves for each model above its own, and the lack of one for each below.
 type known struct {
 	run      *Run
-	blocking machine.Blocking
+	blocking machine.Blocking // of the run
+	cleared  machine.Blocking // the models before this one have none
 }
 
-func (k *known) or(blocking machine.Blocking, find func() (*Run, error)) (run *Run, err error) {
+func (s *Space) recall(k *known, blocking machine.Blocking, find func() (*Run, error)) (*Run, error) {
 	if k.run != nil && k.blocking <= blocking {
 		return k.run, nil
 	}
-	run, err = find()
-	*k = known{run, blocking}
+	if blocking < k.cleared {
+		return nil, nil
+	}
+	run, err := find()
+	if run != nil {
+		k.run, k.blocking = run, blocking
+	} else if err == nil && s.HasEveryEdge() {
+		k.cleared = blocking + 1
+	}
 	return run, err
 }
 
@@ -34,7 +43,7 @@ func (s *Space) Deadlock(ctx context.Context, blocking machine.Blocking) (*Run, 
 		}
 		return false
 	}
-	return s.deadlock.or(blocking, func() (*Run, error) {
+	return s.recall(&s.deadlock, blocking, func() (*Run, error) {
 		return s.shortest("looking for deadlock", 1, func(int) (*Run, error) {
 			return s.newLoopSearch(blocking).find(ctx, graph.Part{State: someoneEntering, Edge: func(e graph.Edge) bool { return !s.enters(e) }})
 		})
@@ -43,7 +52,7 @@ func (s *Space) Deadlock(ctx context.Context, blocking machine.Blocking) (*Run, 
 
 // Starvation gives a fair run on which one process stays in its entry, or in an operation; or nil.
 func (s *Space) Starvation(ctx context.Context, blocking machine.Blocking) (*Run, error) {
-	return s.starvation.or(blocking, func() (*Run, error) {
+	return s.recall(&s.starvation, blocking, func() (*Run, error) {
 		return s.stuck(ctx, "looking for starvation", program.Section.Entering, func(int) *loopSearch { return s.newLoopSearch(blocking) })
 	})
 }

@@ -50,55 +50,53 @@ type Plan struct {
 	// AfterCollision and AfterFault end the search at the first level with so
 	// many states once one has been reached.
 	AfterCollision, AfterFault int
+	// Unreduced keeps the states that a search with no edges can do without.
+	Unreduced bool
 	// Hasty takes the first process that is found stuck, and not the one with the shortest lasso.
 	Hasty bool
 	// UntilDeadlock, if set, says that no edges matter once there is a deadlock under that blocking.
 	UntilDeadlock *machine.Blocking
-
-	pause int // if not 0, ends the search at the first level with so many states
 }
 
 // Search reaches the states of whole automata. A limit is no error: see Space.Cut.
 func Search(ctx context.Context, m *machine.Machine, automata automaton.Set, limits budget.Limits, plan Plan) (*Space, error) {
 	s := &Space{layout: newLayout(m, automata, false, 0), limits: limits.Filled(), hasty: plan.Hasty}
-	if plan.Edges && plan.UntilDeadlock != nil && s.tabulates() {
-		glimpse := plan
-		glimpse.pause = glimpseStates
-		if err := s.build(ctx, glimpse, s.newExpander); err != nil || s.Complete || s.Cut != nil || s.collision != 0 {
+	if !s.tabulates() {
+		plan.UntilDeadlock = nil // there is no faster way to go on
+	}
+	if plan.Edges || !s.tabulates() {
+		if err := s.build(ctx, plan, s.newExpander); err != nil || s.deadlock.run == nil {
 			return s, err
 		}
-		deadlock, err := s.Deadlock(ctx, *plan.UntilDeadlock)
-		if err != nil {
-			return s, s.ended(err)
-		}
-		plan.Edges = deadlock == nil
 	}
-	if !plan.Edges && s.tabulates() {
-		if alarmed, err := s.sweep(ctx); !alarmed {
-			s.Complete = err == nil
-			return s, s.ended(err)
-		}
+	if alarmed, err := s.sweep(ctx, !plan.Unreduced); !alarmed {
+		s.Complete = err == nil
+		return s, s.ended(err)
 	}
-	plan.Edges = plan.Edges || s.graph != nil
+	plan.UntilDeadlock = nil
 	return s, s.build(ctx, plan, s.newExpander)
 }
-
-// glimpseStates is how many states are searched for a deadlock before the rest.
-const glimpseStates = 10_000
 
 // HasEveryEdge reports whether a search for a loop or for overtaking can miss nothing.
 func (s *Space) HasEveryEdge() bool { return s.graph != nil && s.graph.Complete && s.edges }
 
 func (s *Space) build(ctx context.Context, plan Plan, newExpander func() graph.Expander) (err error) {
-	scratch := s.machine.NewState()
+	scratch, nextLook := s.machine.NewState(), 10_000
 	s.graph, err = graph.Build(ctx, s.limits, graph.Search{
-		Start: s.start(), NewExpander: newExpander, Edges: plan.Edges,
-		Level: func(g *graph.Graph, first, end graph.ID) bool {
+		Start: s.start(), NewExpander: newExpander, Edges: plan.Edges, Narrow: s.words == 1 && s.lastBits <= 32,
+		Level: func(g *graph.Graph, first, end graph.ID) (stop bool) {
 			for id := first; id < end; id++ {
 				s.inspect(id, g.State(id), scratch)
 			}
-			return s.collision != 0 && g.Len() >= plan.AfterCollision || s.fault != 0 && g.Len() >= plan.AfterFault ||
-				plan.pause > 0 && g.Len() >= plan.pause
+			if s.collision != 0 && g.Len() >= plan.AfterCollision || s.fault != 0 && g.Len() >= plan.AfterFault {
+				return true
+			}
+			if plan.UntilDeadlock == nil || g.Len() < nextLook {
+				return false
+			}
+			s.graph, nextLook = g, 4*g.Len()
+			deadlock, _ := s.Deadlock(ctx, *plan.UntilDeadlock) // if ctx has ended, the search sees that too
+			return deadlock != nil
 		},
 	})
 	s.States, s.Complete, s.edges = s.graph.Len(), s.graph.Complete, plan.Edges

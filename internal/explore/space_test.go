@@ -20,12 +20,14 @@ func widened(lock algorithms.Algorithm) algorithms.Algorithm {
 	}
 }
 
+var unreduced = Plan{Unreduced: true}
+
 // The counts are those of SPIN on the Promela models of the benchmark.
 func TestStateCountsAreThoseOfSpin(t *testing.T) {
 	t.Parallel()
-	space := search(t, algorithms.Bakery, machine.Config{N: 4, Bound: 4, Semantics: registers.Safe}, budget.Limits{}, Plan{})
+	space := search(t, algorithms.Bakery, machine.Config{N: 4, Bound: 4, Semantics: registers.Safe}, budget.Limits{}, unreduced)
 	assert.Equal(t, 4_654_838, space.States)
-	space = search(t, algorithms.Aravind, machine.Config{N: 3, Semantics: registers.Atomic}, budget.Limits{}, Plan{})
+	space = search(t, algorithms.Aravind, machine.Config{N: 3, Semantics: registers.Atomic}, budget.Limits{}, unreduced)
 	assert.Equal(t, 88_844, space.States)
 }
 
@@ -39,8 +41,8 @@ func TestEverySearchReachesTheSameStates(t *testing.T) {
 			plain := search(t, widened(entry.Algorithm), config, budget.Limits{Workers: 1}, Plan{})
 			require.Greater(t, plain.words, 2)
 			for _, space := range []*Space{
-				search(t, entry.Algorithm, config, budget.Limits{}, Plan{}),
-				search(t, entry.Algorithm, config, budget.Limits{Workers: 1}, Plan{}),
+				search(t, entry.Algorithm, config, budget.Limits{}, unreduced),
+				search(t, entry.Algorithm, config, budget.Limits{Workers: 1}, unreduced),
 				search(t, entry.Algorithm, config, budget.Limits{}, Plan{Edges: true}),
 				search(t, widened(entry.Algorithm), config, budget.Limits{}, Plan{}),
 			} {
@@ -52,9 +54,24 @@ func TestEverySearchReachesTheSameStates(t *testing.T) {
 	}
 }
 
+func TestTheReducedSweepAgreesWithTheUnreducedOnEveryLock(t *testing.T) {
+	t.Parallel()
+	for _, entry := range algorithms.Catalogue() {
+		for _, semantics := range allSemantics {
+			config := machine.Config{N: 2, Semantics: semantics, Untimed: true}
+			want, got := search(t, entry.Algorithm, config, budget.Limits{}, unreduced), search(t, entry.Algorithm, config, budget.Limits{}, Plan{})
+			assert.Equal(t, []bool{want.Complete, want.Entered, want.Stopped}, []bool{got.Complete, got.Entered, got.Stopped}, entry.Name)
+			assert.Equal(t, want.Collision(), got.Collision(), entry.Name)
+			assert.True(t, got.States < want.States || !want.Complete, entry.Name)
+		}
+	}
+	config := machine.Config{N: 3, Semantics: registers.Safe}
+	assert.Equal(t, search(t, algorithms.Aravind, config, budget.Limits{Workers: 1}, Plan{}).States, search(t, algorithms.Aravind, config, budget.Limits{}, Plan{}).States)
+}
+
 func TestALimitNeverLeavesASearchComplete(t *testing.T) {
 	config := machine.Config{N: 3, Semantics: registers.Atomic}
-	for _, plan := range []Plan{{}, everything} {
+	for _, plan := range []Plan{unreduced, everything} {
 		for _, workers := range []int{1, 2} {
 			space := search(t, algorithms.Aravind, config, budget.Limits{States: 88_843, Workers: workers}, plan)
 			assert.False(t, space.Complete)

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/flicker-testbed/flicker/internal/budget"
+	"github.com/flicker-testbed/flicker/internal/program"
 	"github.com/flicker-testbed/flicker/internal/stateset"
 )
 
@@ -42,15 +43,15 @@ type sweeper struct {
 
 const (
 	statesInPage = 1024
-	pagesInRound = 32 // for each worker
+	pagesInRound = 64 // for each worker
 )
 
 // sweep reports whether a collision or a fault can be reached.
-func (s *Space) sweep(ctx context.Context) (alarmed bool, err error) {
+func (s *Space) sweep(ctx context.Context, fused bool) (alarmed bool, err error) {
 	w := &sweep{layout: s.layout, limits: s.limits, visited: stateset.New(max(1, int(s.lastBits)))}
 	defer w.visited.Close()
 	for range s.limits.Workers {
-		w.sweepers = append(w.sweepers, &sweeper{table: newTable(s.layout), next: make([]uint64, statesInPage)})
+		w.sweepers = append(w.sweepers, &sweeper{table: newTable(s.layout, fused), next: make([]uint64, statesInPage)})
 	}
 	alarmed, err = w.run(ctx)
 	s.States = w.visited.Len()
@@ -63,6 +64,9 @@ func (s *Space) sweep(ctx context.Context) (alarmed bool, err error) {
 // run heeds an alarm only at the end of a level, so the workers change nothing in the result.
 func (s *sweep) run(ctx context.Context) (alarmed bool, err error) {
 	start := s.start()
+	for process := range s.processes {
+		s.sweepers[0].table.skip(start, process, program.Start)
+	}
 	level := [][]uint64{append(s.newPage(), s.visited.Add(int(s.visited.Shard(start[0])), start)...)}
 	for len(level) > 0 && !alarmed {
 		for len(level) > 0 {

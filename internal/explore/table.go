@@ -16,6 +16,7 @@ type table struct {
 	interpreter *interpreter
 	processes   []tableProcess
 	flips       []uint64
+	fused       bool // see past
 
 	entered, stopped bool // some step that was asked about enters, or reaches the bound
 }
@@ -59,13 +60,13 @@ func (l *layout) tabulates() bool {
 	return l.words == 1 && l.lastBits < 64 && !l.timed && l.machine.Buffer == 0 && l.machine.Crashes == 0
 }
 
-func newTable(l *layout) *table {
+func newTable(l *layout, fused bool) *table {
 	const firstBits = 6
-	t := &table{interpreter: newInterpreter(l)}
+	t := &table{interpreter: newInterpreter(l), fused: fused}
 	for _, p := range l.processes {
 		footprints := make([]footprint, len(p.places))
-		for i, at := range p.places {
-			f := &footprints[i]
+		for i, own := range p.places {
+			f, at := &footprints[i], p.places[t.past(&p, i, program.Leave)]
 			if at.Kind.Accesses() {
 				f.touches = l.registers[at.Register].bits()
 			}
@@ -75,7 +76,7 @@ func newTable(l *layout) *table {
 			if at.phase > 0 {
 				f.writing = f.touches
 			}
-			if at.Section == program.Critical {
+			if own.Section == program.Critical {
 				f.writing = critical
 			}
 			f.key = p.place.bits() | f.touches
@@ -85,6 +86,27 @@ func newTable(l *layout) *table {
 		})
 	}
 	return t
+}
+
+// past gives the place that follows one of this kind, if the table is fused and
+// that place makes an access. Otherwise it gives the place itself.
+//
+// Starting and leaving touch no register, so no other process can tell when they
+// happen. A fused table starts at once, and leaves only with the exit's first
+// step. That keeps every collision and fault, with far fewer states, but loses
+// the remainder that fairness needs.
+func (t *table) past(p *processLayout, place int, kind program.Kind) int {
+	if at := p.places[place]; t.fused && at.Kind == kind {
+		if node, _ := p.automaton.Step(at.node, 0); p.automaton.Nodes[node].Action.Kind.Accesses() {
+			return int(p.placeOf[node])
+		}
+	}
+	return place
+}
+
+func (t *table) skip(state []uint64, process int, kind program.Kind) {
+	p := &t.interpreter.processes[process]
+	p.place.set(state, t.past(p, p.place.get(state), kind))
 }
 
 // footprints is where each process is in one state.
@@ -150,8 +172,11 @@ func (t *table) find(state, key uint64, process int) *entry {
 func (t *table) learn(state, key uint64, process int) entry {
 	learnt := entry{key: key, others: uint32(len(t.flips))}
 	var flips []uint64
-	t.interpreter.load([]uint64{state})
+	from := []uint64{state}
+	t.skip(from, process, program.Leave)
+	t.interpreter.load(from)
 	t.interpreter.steps(machine.Run.As(process), func(o outcome) {
+		t.skip(o.state, process, program.Start)
 		switch at := t.interpreter.at(o.state, process); {
 		case at.Section == program.Critical:
 			learnt.alarms, t.entered = learnt.alarms|enters, true
@@ -209,7 +234,7 @@ func (t *table) expander() graph.Expander {
 
 func (l *layout) newExpander() graph.Expander {
 	if l.tabulates() {
-		return newTable(l).expander()
+		return newTable(l, false).expander()
 	}
 	return newInterpreter(l).expand
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/flicker-testbed/flicker/history"
 	"github.com/flicker-testbed/flicker/internal/report"
+	"github.com/flicker-testbed/flicker/internal/result"
 )
 
 // WriteText prints the file's verdict, and explains each register that is not atomic.
@@ -16,7 +17,7 @@ func (f File) WriteText(w io.Writer) error {
 	for _, r := range f.Registers {
 		e := r.Explanation
 		if f.Keyed && e.Grade != history.Atomic {
-			fmt.Fprintf(&out, "key %v: %s (%s)\n", r.Key, verdict(e.Result), counted(len(r.History.Operations), "operation"))
+			fmt.Fprintf(&out, "key %v: %s (%s)\n", r.Key, verdict(e.Result), result.Plural(len(r.History.Operations), "operation"))
 		}
 		if !e.Violated {
 			continue
@@ -48,9 +49,9 @@ func verdict(r history.Result) string {
 }
 
 func (f File) tally() string {
-	tally := counted(f.Operations, "operation")
+	tally := result.Plural(f.Operations, "operation")
 	if f.Keyed {
-		tally += " on " + counted(len(f.Registers), "key")
+		tally += " on " + result.Plural(len(f.Registers), "key")
 	}
 	if f.Unfinished > 0 {
 		tally += fmt.Sprintf(", %d of them unfinished", f.Unfinished)
@@ -60,17 +61,10 @@ func (f File) tally() string {
 		skipped = append(skipped, fmt.Sprintf("%d that failed", f.Failed))
 	}
 	if f.Nemesis > 0 {
-		skipped = append(skipped, counted(f.Nemesis, "nemesis event"))
+		skipped = append(skipped, result.Plural(f.Nemesis, "nemesis event"))
 	}
 	if len(skipped) > 0 {
 		tally += "; skipped " + strings.Join(skipped, " and ")
 	}
 	return tally
-}
-
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

@@ -21,6 +21,8 @@ type Expander func(state []uint64, out *Successors)
 type Search struct {
 	Start       []uint64
 	NewExpander func() Expander
+	// Narrow promises that each state is one word, below 2^32.
+	Narrow bool
 	// Edges keeps the edges. Without them only State and PathTo work.
 	Edges bool
 	// Level, if set, sees each whole level as it is reached, and may end the search.
@@ -123,6 +125,8 @@ func (b *builder) expand(ctx context.Context, j *job, expand Expander, first, en
 	for i, h := range j.hashes {
 		if i%stride == 0 {
 			b.index.prefetch(strideAt(j.hashes, i+3*stride))
+		}
+		if i%stride == 0 && !b.Narrow {
 			b.prefetchStates(strideAt(j.hashes, i+stride))
 		}
 		found := b.find(j.Words[i*b.words:][:b.words], h)

@@ -13,21 +13,28 @@ type index struct {
 	shift uint // takes a hash to its first slot
 }
 
+// hash is a bijection on states of up to 32 bits, so that for those the index alone can tell a match.
 func hash(state []uint64) uint32 {
-	var h uint64
-	for _, word := range state {
-		h = (h ^ word) * 0x9e3779b97f4a7c15
-		h = (h ^ h>>29) * 0xd6e8feb86659fd93
+	wide := state[0] >> 32
+	for _, word := range state[1:] {
+		wide = (wide^wide>>29)*0xd6e8feb86659fd93 + word
 	}
-	return uint32(h >> 32)
+	wide *= 0x9e3779b97f4a7c15
+	h := (uint32(state[0]) + uint32(wide>>32)) * 0x85ebca6b
+	return (h ^ h>>15) * 0xc2b2ae35
 }
 
-func (x *index) full(count int) bool { return 4*count >= 3*len(x.slots) }
+// isSmall holds while speed is worth more than memory: the index is then kept sparse, and grows fourfold.
+func (x *index) isSmall() bool { return len(x.slots) < 1<<20 }
+
+func (x *index) full(count int) bool {
+	return 4*count >= 3*len(x.slots) || x.isSmall() && 3*count >= len(x.slots)
+}
 
 // bytes allows for the old slots, and for the next doubling once that is near.
 func (x *index) bytes(count int) int64 {
 	if x.full(count + count/8) {
-		return 32 * int64(len(x.slots))
+		return 40 * int64(len(x.slots))
 	}
 	return 16 * int64(len(x.slots))
 }
@@ -50,8 +57,13 @@ func (x *index) place(slot uint64) {
 func (x *index) grow() {
 	const firstBits = 10
 	old := x.slots
-	if x.shift--; old == nil {
+	switch {
+	case old == nil:
 		x.shift = 32 - firstBits
+	case x.isSmall():
+		x.shift -= 2
+	default:
+		x.shift--
 	}
 	x.slots = make([]uint64, 1<<(32-x.shift))
 	for _, slot := range old {
@@ -64,7 +76,7 @@ func (x *index) grow() {
 func (b *builder) find(state []uint64, hash uint32) ID {
 	slots := b.index.slots
 	for at := int(hash >> b.index.shift); slots[at] != 0; at = (at + 1) & (len(slots) - 1) {
-		if id := ID(slots[at]) - 1; uint32(slots[at]>>32) == hash && slices.Equal(b.State(id), state) {
+		if id := ID(slots[at]) - 1; uint32(slots[at]>>32) == hash && (b.Narrow || slices.Equal(b.State(id), state)) {
 			return id
 		}
 	}

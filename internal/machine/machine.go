@@ -70,7 +70,7 @@ func (c Config) validate() error {
 	return nil
 }
 
-// Machine is a program under a Config. It does not change, so goroutines may share it.
+// Machine is a program under a Config. Goroutines may share it.
 type Machine struct {
 	Config
 	Declared []*program.Register
@@ -78,6 +78,7 @@ type Machine struct {
 
 	program       program.Program
 	cells         []cell
+	fences        []*program.AddedFence
 	shortCritical bool
 }
 
@@ -93,6 +94,9 @@ func New(p program.Program, config Config) (*Machine, error) {
 		return nil, err
 	}
 	m := &Machine{Config: config, program: p}
+	for _, site := range config.Fences {
+		m.fences = append(m.fences, &program.AddedFence{Site: site})
+	}
 	memory, err := program.Build(p, m.options())
 	if err != nil {
 		return nil, err
@@ -113,7 +117,7 @@ func New(p program.Program, config Config) (*Machine, error) {
 }
 
 func (m *Machine) options() program.Options {
-	return program.Options{N: m.N, Bound: m.Bound, Untimed: m.Untimed, Buffered: m.Buffer > 0, Fences: m.Fences}
+	return program.Options{N: m.N, Bound: m.Bound, Untimed: m.Untimed, Buffered: m.Buffer > 0, Fences: m.fences}
 }
 
 // Build makes the fresh memory and code of one run.
@@ -185,6 +189,16 @@ func (m *Machine) Arrays() []string {
 		}
 	}
 	return names
+}
+
+// UnusedFences lists the added fences that have followed no write so far.
+func (m *Machine) UnusedFences() (sites []program.Site) {
+	for _, fence := range m.fences {
+		if !fence.Used.Load() {
+			sites = append(sites, fence.Site)
+		}
+	}
+	return sites
 }
 
 // SemanticsOf gives the semantics of a register.

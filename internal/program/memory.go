@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 )
 
 // MaxProcesses is what fits a set of processes in one word.
@@ -54,10 +55,16 @@ func (r *Register) Array() string {
 // Options are the settings that change which steps the code takes.
 type Options struct {
 	N        int
-	Bound    int    // 0 for the default
-	Untimed  bool   // a delay is no step
-	Buffered bool   // a fence is a step
-	Fences   []Site // a fence follows each write on these lines
+	Bound    int  // 0 for the default
+	Untimed  bool // a delay is no step
+	Buffered bool // a fence is a step
+	Fences   []*AddedFence
+}
+
+// AddedFence follows each write on one line.
+type AddedFence struct {
+	Site
+	Used atomic.Bool // by any run
 }
 
 // DefaultBound is the largest ticket of n processes where the user names none.

@@ -1,7 +1,5 @@
 package program
 
-import "slices"
-
 // maxIdleMarks is how many tries and marks may pass with no step between them
 // before the code counts as spinning.
 const maxIdleMarks = 100_000
@@ -178,8 +176,17 @@ func (p *Process) Read(r *Register) int {
 func (p *Process) Write(r *Register, value int) {
 	p.CheckWrite(r, value)
 	p.step(Write, r.index, value)
-	if fences := p.memory.Fences; len(fences) > 0 && slices.ContainsFunc(fences, Caller().Same) {
-		p.Fence()
+	if len(p.memory.Fences) > 0 {
+		p.fenceAfter(Caller())
+	}
+}
+
+func (p *Process) fenceAfter(site Site) {
+	for _, fence := range p.memory.Fences {
+		if fence.Same(site) {
+			fence.Used.Store(true)
+			p.Fence()
+		}
 	}
 }
 

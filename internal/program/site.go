@@ -95,7 +95,7 @@ func firstUsers(pcs []uintptr) Site {
 	frames := runtime.CallersFrames(pcs)
 	for {
 		frame, more := frames.Next()
-		if strings.HasPrefix(frame.Function, runFunction) { // Run, RunRounds or RunOperations
+		if loop, ok := strings.CutPrefix(frame.Function, runFunction); ok && (loop == "" || loop == "Rounds" || loop == "Operations") {
 			return Site{} // what lies below is the driver's
 		}
 		if isUsers(frame.Function, frame.File) {

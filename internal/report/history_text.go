@@ -12,7 +12,6 @@ import (
 
 const (
 	historyMostRows  = 24
-	historyTextWidth = 96
 	historyAxisWidth = 48
 )
 
@@ -23,22 +22,22 @@ const (
 //	p1  read 1      [--]           <- suspect
 //	p2  read 0            [--]     <- suspect
 func History(w io.Writer, e history.Explanation) error {
+	var t text
+	t.explanation(e)
+	return t.writeTo(w)
+}
+
+func (t *text) explanation(e history.Explanation) {
 	if e.Sentence == "" {
-		return nil
+		return
 	}
-	var out strings.Builder
 	if len(e.Operations) > 0 {
-		missed := e.Missed.String()
-		if e.Missed < history.Atomic {
-			missed += ", let alone atomic"
-		}
-		fmt.Fprintf(&out, "  Why it is not %s (time runs to the right; the register starts as %s):\n\n", missed, historyClip(e.Initial.String()))
-		historyTimeline(&out, e)
-		out.WriteString("\n")
+		t.line("  Why it is not %v (time runs to the right; the register starts as %s):", e.Missed, historyClip(e.Initial.String()))
+		t.blank()
+		historyTimeline(&t.Builder, e)
+		t.blank()
 	}
-	historyWrap(&out, e.Sentence)
-	_, err := io.WriteString(w, out.String())
-	return err
+	t.wrap("  ", e.Sentence)
 }
 
 func historyTimeline(out *strings.Builder, e history.Explanation) {
@@ -113,16 +112,4 @@ func historyClip(s string) string {
 		return string(runes[:most-3]) + "..."
 	}
 	return s
-}
-
-func historyWrap(out *strings.Builder, text string) {
-	line := " "
-	for word := range strings.SplitSeq(text, " ") {
-		if len(line) > 1 && len(line)+1+len(word) > historyTextWidth {
-			out.WriteString(line + "\n")
-			line = " "
-		}
-		line += " " + word
-	}
-	out.WriteString(line + "\n")
 }

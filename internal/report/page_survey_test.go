@@ -16,9 +16,7 @@ import (
 
 func surveyedForPage(t *testing.T, limits budget.Limits, names ...string) []result.SurveyRow {
 	t.Helper()
-	locks, err := catalogue.Surveyed(names, result.Model{N: 2}, verify.Shard{})
-	require.NoError(t, err)
-	rows, err := verify.Survey(t.Context(), locks, limits)
+	rows, err := catalogue.Survey(t.Context(), names, result.Model{N: 2}, verify.Shard{}, limits)
 	require.NoError(t, err)
 	return rows
 }

@@ -5,7 +5,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/flicker-testbed/flicker/history"
 	"github.com/flicker-testbed/flicker/internal/result"
 	"github.com/flicker-testbed/flicker/internal/trace"
 )
@@ -40,8 +39,6 @@ func Text(w io.Writer, tested result.Tested) error {
 	}
 	return t.writeTo(w)
 }
-
-func (t *text) explanation(e history.Explanation) { _ = History(t, e) } // a text takes any write
 
 func isSameRun(a, b *trace.Trace) bool { return len(a.Steps) == len(b.Steps) && a.Summary == b.Summary }
 

@@ -36,8 +36,8 @@ type header struct {
 	Version int    `json:"version"`
 }
 
-// Encode gives the file as JSON with a line for each step.
-func (f *File) Encode() []byte {
+// Write writes the file as JSON with a line for each step.
+func (f *File) Write(path string) error {
 	var out bytes.Buffer
 	field := func(name string, value any) {
 		text, _ := json.Marshal(value) // plain data always marshals
@@ -63,7 +63,7 @@ func (f *File) Encode() []byte {
 		steps[i] = "    " + string(text)
 	}
 	fmt.Fprintf(&out, "  \"steps\": [\n%s\n  ]\n}\n", strings.Join(steps, ",\n"))
-	return out.Bytes()
+	return os.WriteFile(path, out.Bytes(), 0o666)
 }
 
 // Read reads a file. Its errors start with the path.

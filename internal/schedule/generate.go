@@ -47,7 +47,10 @@ type style struct {
 	choices []uint32
 }
 
-const choicesInBurst = 8
+const (
+	choicesInBurst = 8
+	usualOvertime  = MaxOvertime / 3
+)
 
 func newStyle(shape Shape, random *rand.Rand) *style {
 	s := &style{Shape: shape, random: random, weights: make([]float64, shape.Processes), thaws: make([]int, shape.Processes)}
@@ -127,6 +130,9 @@ func (s *style) schedule() Schedule {
 		b := s.burst(s.process(last))
 		if b.Until != AnyMoment && s.chance(s.freezes) {
 			s.thaws[b.Actor.Process()] = s.now + b.Steps + s.Round*(1+s.random.IntN(6))
+		}
+		if b.Until != AnyMoment {
+			s.now += usualOvertime
 		}
 		if bursts, s.now = append(bursts, b), s.now+b.Steps; s.mean > 1 {
 			last = b.Actor.Process()

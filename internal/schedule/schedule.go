@@ -17,7 +17,7 @@ type Until uint8
 const (
 	AnyMoment   Until = iota
 	BeforeWrite       // the process has decided on a write that nobody can see yet
-	MidWrite
+	MidWrite          // or just after one that is a single step
 )
 
 // MaxOvertime ends a burst whose moment does not come.

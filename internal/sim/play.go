@@ -21,8 +21,9 @@ func (s *Simulator) burst(b *schedule.Burst, stopAtCollision bool) {
 	process := b.Actor.Process() % s.Machine.N
 	actor := b.Actor.Role().As(process)
 	p := &s.Processes[process]
+	wrote := false
 	for step, chosen := 0, 0; step < b.Steps+schedule.MaxOvertime; step++ {
-		if step >= b.Steps && isMoment(b.Until, p) || b.Stay && p.Action.Kind == program.Leave ||
+		if step >= b.Steps && isMoment(b.Until, p, wrote) || b.Stay && p.Action.Kind == program.Leave ||
 			s.Faulted.Steps > 0 || stopAtCollision && s.Collision.Steps > 0 {
 			return
 		}
@@ -35,7 +36,9 @@ func (s *Simulator) burst(b *schedule.Burst, stopAtCollision bool) {
 			move.Choice = int(b.Choices[chosen%len(b.Choices)] % uint32(options.Len()))
 			chosen++
 		}
+		first := writes(p) && p.Phase == 0
 		s.Step(move, options)
+		wrote = first || p.Phase > 0
 	}
 }
 
@@ -47,13 +50,16 @@ func (s *Simulator) mover(actor machine.Actor) machine.Actor {
 	return actor
 }
 
-func isMoment(until schedule.Until, p *machine.Process) bool {
-	writes := p.Action.Kind == program.Write || p.Action.Kind == program.Update
+func writes(p *machine.Process) bool {
+	return p.Action.Kind == program.Write || p.Action.Kind == program.Update
+}
+
+func isMoment(until schedule.Until, p *machine.Process, wrote bool) bool {
 	switch until {
 	case schedule.BeforeWrite:
-		return writes && p.Phase == 0
+		return writes(p) && p.Phase == 0
 	case schedule.MidWrite:
-		return p.Phase > 0
+		return wrote
 	}
 	return true
 }

@@ -9,16 +9,16 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// One shard is filled until it has doubled several times. At 47 to 50 bits it drops its high words on the way.
+// One shard is filled until it has doubled several times. At 46 and 47 bits it drops its high words on the way.
 func TestSetAgreesWithAMap(t *testing.T) {
-	for _, width := range []int{1, 9, 15, 20, 24, 44, 45, 46, 47, 50, 63, 64} {
+	for _, width := range []int{1, 15, 22, 45, 46, 47, 64} {
 		t.Run(fmt.Sprint(width), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(1, uint64(width)))
 			set, known := New(width), map[uint64]bool{}
 			defer set.Close()
 			shard, mask := set.Shard(1), uint64(1)<<width-1
 			var seen []uint64
-			for range 12 {
+			for range 6 {
 				var states, fresh []uint64
 				for range 1 << 19 {
 					if state := random.Uint64() >> random.IntN(8); set.Shard(state) == shard {

@@ -43,8 +43,8 @@ func (w *loopWatch) before(mover machine.Actor) {
 	}
 }
 
-// longRun is more steps than the code can count without its automaton being refused.
-const longRun = 10_000
+// longRun is more steps than a loop that only counts is likely to last.
+const longRun = 5000
 
 // repeats goes round the loop again and again, since the state does not show the code's own variables.
 func (w *loopWatch) repeats(moves []machine.Move) bool {

@@ -86,7 +86,7 @@ func (o *objectSpec) explain(ctx context.Context, calls []sim.Call) (string, err
 	for _, call := range byEnd {
 		if grade, err := o.grade(ctx, upTo(calls, call.End)); err != nil || grade == history.None {
 			return fmt.Sprintf("The model allows no order of the operations in which P%d returns as it does in step %d: %s.",
-				call.Process, call.End, o.describe(call)), err
+				call.Process, call.End, o.describe(o.calls[call.Choice], call.Result)), err
 		}
 	}
 	return "The model allows no order of these operations.", nil
@@ -100,19 +100,26 @@ func (o *objectSpec) name(_, choice int) (operation, call string) {
 	return c.Name, c.Name + " " + strconv.Itoa(c.Argument)
 }
 
-func (o *objectSpec) describe(call sim.Call) string {
-	if o.model.DescribeOperation != nil {
-		return o.model.DescribeOperation(o.calls[call.Choice], call.Result)
+// describe falls back on plain words, so that a slip in the model's own never costs a finding.
+func (o *objectSpec) describe(input, output any) (text string) {
+	call, _ := input.(constructions.Call)
+	_, name := o.name(0, max(0, slices.Index(o.calls, call)))
+	text = fmt.Sprintf("%s -> %v", name, output)
+	if o.model.DescribeOperation != nil && output != (unfinished{}) {
+		defer func() { _ = recover() }()
+		text = o.model.DescribeOperation(input, output)
 	}
-	_, name := o.name(call.Process, call.Choice)
-	return fmt.Sprintf("%s -> %d", name, call.Result)
+	return text
 }
 
-func (o *objectSpec) returned(call sim.Call) string { return "from " + o.describe(call) }
+func (o *objectSpec) returned(call sim.Call) string {
+	return "from " + o.describe(o.calls[call.Choice], call.Result)
+}
 
 func (o *objectSpec) finish(common result.Operations, lowest history.Grade, calls []sim.Call) result.Tested {
 	r := &result.Object{Object: o.object, Operations: common, History: o.history(calls)}
-	if r.Specification = withUnfinished(o.model, r.History); lowest != history.Undecided {
+	r.Specification = withUnfinished(o.model, r.History)
+	if r.Specification.DescribeOperation = o.describe; lowest != history.Undecided {
 		r.Linearizable = new(lowest == history.Atomic)
 	}
 	return r

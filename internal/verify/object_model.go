@@ -88,12 +88,6 @@ func withUnfinished(model porcupine.Model, ops []porcupine.Operation) porcupine.
 			}
 			return next
 		},
-		DescribeOperation: func(input, output any) string {
-			if output == (unfinished{}) || model.DescribeOperation == nil {
-				return fmt.Sprintf("%v -> %v", input, output)
-			}
-			return model.DescribeOperation(input, output)
-		},
 	}
 	return open.ToModel()
 }

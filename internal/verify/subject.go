@@ -159,6 +159,9 @@ func (s *subject) caveats(f *result.Findings, overflowed bool) {
 		undecide(f)
 		f.Notes = append(f.Notes, faultNote)
 	}
+	for _, site := range s.machine.UnusedFences() {
+		f.Warnings = append(f.Warnings, fmt.Sprintf("The fence after %s followed no write in any run that was covered. Is that the line of one?", site))
+	}
 	if overflowed {
 		f.Notes = append(f.Notes, fmt.Sprintf("A store buffer of %s filled up, and had to drain its oldest. A larger buffer allows runs that were not tried.",
 			result.Plural(s.Buffer, "write")))

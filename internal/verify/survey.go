@@ -37,9 +37,11 @@ func Survey(ctx context.Context, locks []*Lock, limits budget.Limits) ([]result.
 		unfold[i] = sync.OnceValues(func() (automaton.Set, error) { return automaton.Unfold(ctx, lock.machine, lock.effort()) })
 	}
 	// The weakest registers make the most states, so they go first and the cores end together.
-	err := budget.Each(limits.Workers, len(locks)*len(Semantics), func(_, job int) error {
-		i := job % len(locks)
-		cells, err := s.grade(ctx, locks[i], unfold[i], Semantics[job/len(locks)])
+	jobs := len(locks) * len(Semantics)
+	err := budget.Each(limits.Workers, jobs, func(_, job int) error {
+		i, own := job%len(locks), s.limits
+		own.Workers = max(1, limits.Workers/(jobs-job)) // a core to each job is fastest, while there are enough
+		cells, err := gradeCells(ctx, locks[i], unfold[i], Semantics[job/len(locks)], own)
 		s.mutex.Lock()
 		for _, cell := range cells {
 			fill(&rows[i], cell)
@@ -64,32 +66,36 @@ func (s *survey) report(to budget.Limits, p budget.Progress, finished int) {
 	to.Report(budget.Progress{Doing: "surveying", Done: s.done, Total: s.total, Memory: p.Memory})
 }
 
-// grade gives the cells of one semantics. Blocking changes no state, so they share a search.
-func (s *survey) grade(ctx context.Context, lock *Lock, unfold func() (automaton.Set, error), semantics registers.Semantics) ([]*result.Lock, error) {
-	var cells []*result.Lock
-	var space *explore.Space
+// gradeCells gives the cells of one semantics. Blocking changes no state, so they share a search.
+func gradeCells(ctx context.Context, lock *Lock, unfold func() (automaton.Set, error), semantics registers.Semantics, limits budget.Limits) ([]*result.Lock, error) {
 	settings := lock.Settings
-	settings.Semantics = semantics
-	for settings.Blocking = machine.BlockNone; settings.Blocking <= machine.BlockAll; settings.Blocking++ {
-		cell, err := lock.with(settings, gradeProperties...)
+	settings.Semantics, settings.Blocking = semantics, machine.BlockNone
+	cell, err := lock.with(settings, gradeProperties...)
+	if err != nil {
+		return nil, err
+	}
+	var space *explore.Space
+	automata, err := unfold()
+	if err == nil {
+		space, err = cell.explore(ctx, automata, limits, true)
+	}
+	if cut, isCut := budget.AsCut(err); isCut {
+		space = &explore.Space{Cut: cut}
+	} else if err != nil {
+		return nil, err
+	}
+	models := []machine.Blocking{machine.BlockNone}
+	if semantics == registers.Atomic { // writes first, since what survives that needs no pass for none
+		models = []machine.Blocking{machine.BlockWrites, machine.BlockNone, machine.BlockReads, machine.BlockAll}
+	}
+	cells := make([]*result.Lock, len(models))
+	for i := range models {
+		settings.Blocking = models[i]
+		if cell, err = lock.with(settings, gradeProperties...); err == nil {
+			cells[i], err = cell.judge(ctx, automata, space, true)
+		}
 		if err != nil {
 			return nil, err
-		}
-		automata, err := unfold()
-		if err == nil && space == nil {
-			space, err = cell.explore(ctx, automata, s.limits, true)
-		}
-		if cut, isCut := budget.AsCut(err); isCut {
-			space = &explore.Space{Cut: cut}
-		} else if err != nil {
-			return nil, err
-		}
-		r, err := cell.judge(ctx, automata, space, true)
-		if cells = append(cells, r); err != nil {
-			return nil, err
-		}
-		if semantics != registers.Atomic {
-			break
 		}
 	}
 	return cells, nil
