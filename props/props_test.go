@@ -59,11 +59,11 @@ func asUser(t *testing.T, test func(u *usersTest)) *usersTest {
 	return u
 }
 
-func (u *usersTest) passed(says ...string) { u.TB.Helper(); u.ended(false, says) }
-func (u *usersTest) fails(says ...string)  { u.TB.Helper(); u.ended(true, says) }
+func (u *usersTest) passed(says ...string) { u.Helper(); u.ended(false, says) }
+func (u *usersTest) fails(says ...string)  { u.Helper(); u.ended(true, says) }
 
 func (u *usersTest) ended(failed bool, says []string) {
-	u.TB.Helper()
+	u.Helper()
 	assert.Equal(u.TB, failed, u.failed, u.output.String())
 	for _, words := range says {
 		assert.Contains(u.TB, strings.Join(strings.Fields(u.output.String()), " "), words)

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"os/exec"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/stretchr/testify/require"
 )
 
 func TestMain(m *testing.M) {
@@ -29,4 +32,16 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	if strconv.Itoa(status) != args[0] {
 		ts.Fatalf("exit status %d, want %s", status, args[0])
 	}
+}
+
+// runIn runs a command in this process.
+func runIn(ctx context.Context, t *testing.T, args ...string) (stdout string, status exitStatus) {
+	t.Helper()
+	var a app
+	var out strings.Builder
+	root := newRootCommand(&a)
+	root.SetArgs(args)
+	root.SetOut(&out)
+	require.NoError(t, root.ExecuteContext(ctx))
+	return out.String(), a.status
 }

@@ -1,13 +1,11 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/flicker-testbed/flicker/internal/budget"
 )
@@ -20,12 +18,7 @@ func TestProgressShowsStatesRateAndMemory(t *testing.T) {
 func TestAnInterruptedCheckIsUndecided(t *testing.T) {
 	ctx, interrupt := context.WithCancel(t.Context())
 	interrupt()
-	var a app
-	var out bytes.Buffer
-	root := newRootCommand(&a)
-	root.SetArgs([]string{"check", "bakery"})
-	root.SetOut(&out)
-	require.NoError(t, root.ExecuteContext(ctx))
-	assert.Equal(t, exitUndecided, a.status)
-	assert.Contains(t, out.String(), "interrupted")
+	out, status := runIn(ctx, t, "check", "bakery")
+	assert.Equal(t, exitUndecided, status)
+	assert.Contains(t, out, "interrupted")
 }

@@ -81,7 +81,7 @@ func sharedVariable(m *registers.Memory, _ int) algorithms.Lock {
 	}
 }
 
-func awaitedVariable(m *registers.Memory, _ int) algorithms.Lock {
+func awaitedVariable(_ *registers.Memory, _ int) algorithms.Lock {
 	busy := false
 	return algorithms.Lock{
 		Enter: func(p *process) {
@@ -125,7 +125,7 @@ func TestPlantedMistakesNameTheirLine(t *testing.T) {
 				b.Write(p, true)
 			}
 		}), "seldom", "among its live values"},
-		"one label in two places": {entry(func(p *process, x registers.Int, b registers.Bit) {
+		"one label in two places": {entry(func(p *process, _ registers.Int, b registers.Bit) {
 			for range 2 {
 				p.At("twice") // twice
 				b.Read(p)

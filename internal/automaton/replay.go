@@ -114,13 +114,13 @@ func (r *replay) Mark(m program.Mark) {
 	} else if m.Scope.Ordinal > 0 {
 		began = r.nodes[m.Scope.Step]
 	}
-	key := append(r.key[:0], byte(m.Kind), byte(r.process.Section()))
+	r.key = append(r.key[:0], byte(m.Kind), byte(r.process.Section()))
 	for _, values := range [...][]int{{int(began), m.Scope.Ordinal, len(m.Live)}, m.Live, r.process.Privates()} {
 		for _, value := range values {
-			key = binary.AppendVarint(key, int64(value))
+			r.key = binary.AppendVarint(r.key, int64(value))
 		}
 	}
-	r.key = append(key, m.Label...)
+	r.key = append(r.key, m.Label...)
 	if !slices.ContainsFunc(r.marks, func(earlier mark) bool { return earlier.key == string(r.key) }) {
 		r.marks = append(r.marks, mark{string(r.key), fresh, promise{m.Kind, m.Label, program.DriverCaller()}})
 	}

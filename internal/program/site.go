@@ -140,7 +140,7 @@ type aborted struct{ err error }
 // Abort unwinds to the nearest Catch, which gives err.
 func Abort(err error) { panic(aborted{err}) }
 
-// Catch, deferred, turns a panic into an error that names the line.
+// Catch is deferred, and turns a panic into an error that names the line.
 func Catch(err *error) {
 	switch r := recover().(type) {
 	case nil:

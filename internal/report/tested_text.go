@@ -99,10 +99,10 @@ func verdicts(tested result.Tested) (rows [][]string) {
 }
 
 func registerGrade(r *result.Register) string {
-	switch {
-	case r.Claim == "":
+	switch r.Claim {
+	case "":
 		return r.Grade + " (nothing is claimed on this base)"
-	case r.Claim == r.Grade:
+	case r.Grade:
 		return r.Grade + ", as claimed"
 	}
 	return fmt.Sprintf("%s (the claim is %s)", r.Grade, r.Claim)

@@ -42,11 +42,12 @@ func (r *Recorder) Take(move machine.Move) bool {
 	if move.Actor.Role() == machine.Run {
 		step.Line = r.line(process)
 	}
-	if action.Kind.Accesses() {
+	switch {
+	case action.Kind.Accesses():
 		r.describeAccess(&step, action, value)
-	} else if action.Kind == program.Invoke {
+	case action.Kind == program.Invoke:
 		step.Value = value
-	} else {
+	default:
 		step.Value = action.Value
 	}
 	if action.Kind == program.Write && options.Len() > 1 {
