@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -151,6 +152,9 @@ func (w *work) addShardFlag(cmd *cobra.Command) {
 	cmd.Flags().Var(parsed[verify.Shard]{&w.sampling.Shard, verify.ParseShard}, "shard", "do only part `I/N` of the work, with I from 1 to N")
 }
 
+// leastMemory is what the program needs before any search.
+const leastMemory = 32 << 20
+
 // do runs a job within the timeout, with its progress on a terminal.
 func do[T any](cmd *cobra.Command, w *work, job func(ctx context.Context) (T, error)) (T, error) {
 	ctx := cmd.Context()
@@ -159,6 +163,8 @@ func do[T any](cmd *cobra.Command, w *work, job func(ctx context.Context) (T, er
 		ctx, cancel = context.WithTimeout(ctx, w.timeout)
 		defer cancel()
 	}
+	// The search counts what it keeps. This keeps its garbage within the limit too.
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(max(w.limits.Filled().Memory, leastMemory)))
 	report, stop := showProgress(cmd.ErrOrStderr())
 	defer stop()
 	w.limits.Progress, w.sampling.Progress = report, report

@@ -39,7 +39,7 @@ func (s Set) conform(ctx context.Context, m *machine.Machine, effort Effort, pul
 		if err := follower.Err(); err != nil {
 			return err
 		}
-		steps += len(simulator.Taken) + buildCost
+		steps += len(simulator.Taken) + sim.StartEffort(len(m.Declared))
 	}
 	return nil
 }

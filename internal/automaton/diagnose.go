@@ -107,8 +107,8 @@ func describeAction(m *machine.Machine, a program.Action) string {
 	}[a.Kind]
 }
 
-// tooLarge blames the line that comes most often on the path to the newest node.
-func (u *unfolder) tooLarge() error {
+// unfolded blames the line that comes most often on the path to the newest node.
+func (u *unfolder) unfolded() *program.Error {
 	visits, blamed, rounds := map[program.Site]int{}, program.Site{}, 0
 	for node := int32(len(u.Nodes) - 1); node != unknown; node = u.origins[node].parent {
 		if site := u.origins[node].site; site.File != "" {

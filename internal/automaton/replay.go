@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/flicker-testbed/flicker/internal/program"
+	"github.com/flicker-testbed/flicker/internal/sim"
 )
 
 // replay drives the real code along edges of its automaton, and compares the two.
@@ -65,12 +66,9 @@ func (u *unfolder) run(script []int32, more func(node int32) (int32, bool)) *rep
 		}
 	}
 	u.Doorway = u.Doorway || r.process.HasDoorway()
-	u.work += len(r.nodes) + buildCost + len(memory.Registers)
+	u.work += len(r.nodes) + sim.StartEffort(len(memory.Registers))
 	return r
 }
-
-// buildCost is about what starting a run costs, in steps.
-const buildCost = 20
 
 func (r *replay) expects(a program.Action, effect program.Effect) bool {
 	return r.expect.target != unknown && a == r.u.Nodes[r.expect.target].Action && effect == r.u.effects[r.expect.effect]

@@ -2,8 +2,10 @@ package automaton
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
+	"github.com/flicker-testbed/flicker/internal/budget"
 	"github.com/flicker-testbed/flicker/internal/machine"
 	"github.com/flicker-testbed/flicker/internal/program"
 )
@@ -61,7 +63,9 @@ func newUnfolder(ctx context.Context, m *machine.Machine, id int, pulse *program
 func (u *unfolder) expandAll() {
 	for node := int32(0); int(node) < len(u.Nodes); node++ {
 		for index := range u.Nodes[node].fan {
-			u.expand(node, index)
+			if u.expand(node, index); u.work > maxWork {
+				program.Abort(&TooLarge{u.unfolded()})
+			}
 		}
 	}
 }
@@ -99,9 +103,23 @@ func (u *unfolder) expand(node, index int32) {
 	if u.Nodes[e.target].Action != r.arrival.action {
 		program.Abort(u.diagnose(r))
 	}
-	if len(script) > maxDepth+20*len(u.machine.Declared) || len(u.Nodes) > maxNodes || len(u.edges) > maxEdges || u.work > maxWork {
-		program.Abort(u.tooLarge())
+	if len(script) > maxDepth+20*len(u.machine.Declared) {
+		program.Abort(u.unfolded())
 	}
+	if len(u.Nodes) > maxNodes || len(u.edges) > maxEdges {
+		program.Abort(&TooLarge{u.unfolded()})
+	}
+}
+
+// TooLarge is the error of code with too many paths. That may be for a loop
+// which nothing folds, or just for its number of processes and values.
+type TooLarge struct{ Cause *program.Error }
+
+func (e *TooLarge) Error() string { return e.Cause.Error() }
+
+// Cut gives the same as a limit.
+func (e *TooLarge) Cut() *budget.Cut {
+	return &budget.Cut{Reason: fmt.Sprintf("the code has too many paths to unfold, around %s", e.Cause.Site)}
 }
 
 func (u *unfolder) remember(marks []mark, node int32, created bool) {

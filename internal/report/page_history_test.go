@@ -167,7 +167,7 @@ func TestPageSurvivesABrokenModel(t *testing.T) {
 		breaks func(*porcupine.Model)
 		want   string
 	}{
-		"no descriptions":   {func(*porcupine.Model) {}, "{add 0} -"},
+		"no descriptions":   {func(m *porcupine.Model) { m.DescribeOperation = nil }, "{add 0} -"},
 		"DescribeOperation": {func(m *porcupine.Model) { m.DescribeOperation = func(_, _ any) string { panic("planted") } }, "{add 0} -"},
 		"DescribeState":     {func(m *porcupine.Model) { m.DescribeState = func(any) string { panic("planted") } }, `StateDescription\":\"1`},
 		"Init":              {func(m *porcupine.Model) { m.Init = nil }, "the model fails"},

@@ -45,6 +45,9 @@ func (s *Simulator) Close() {
 	}
 }
 
+// StartEffort is about what it costs to declare so many registers and start a run, in steps.
+func StartEffort(registers int) int { return 30 + 15*registers }
+
 // Begin starts a new run, on fresh declarations.
 func (s *Simulator) Begin() error { return s.begin(false) }
 

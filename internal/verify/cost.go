@@ -3,7 +3,6 @@ package verify
 import (
 	"context"
 
-	"github.com/flicker-testbed/flicker/internal/automaton"
 	"github.com/flicker-testbed/flicker/internal/budget"
 	"github.com/flicker-testbed/flicker/internal/explore"
 	"github.com/flicker-testbed/flicker/internal/machine"
@@ -76,7 +75,7 @@ func dearer(sofar *result.Accesses, other result.Accesses) *result.Accesses {
 }
 
 func (l *Lock) mostRemote(ctx context.Context, limits budget.Limits) (result.Count, error) {
-	automata, err := automaton.Unfold(ctx, l.machine, l.effort())
+	automata, err := l.unfold(ctx)
 	if err != nil {
 		return 0, err
 	}

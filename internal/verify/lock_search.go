@@ -26,7 +26,7 @@ const patience = 5_000_000
 // Search implements Subject.
 func (l *Lock) Search(ctx context.Context, limits budget.Limits) (result.Tested, error) {
 	limits.Report(budget.Progress{Doing: "unfolding"})
-	automata, err := automaton.Unfold(ctx, l.machine, l.effort())
+	automata, err := l.unfold(ctx)
 	if cut, isCut := budget.AsCut(err); isCut {
 		return l.conclude(l.newSearchResult(true), &explore.Space{Cut: cut}), nil
 	} else if err != nil {

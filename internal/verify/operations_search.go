@@ -3,6 +3,7 @@ package verify
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/flicker-testbed/flicker/history"
@@ -54,6 +55,9 @@ func (o *operations) Search(ctx context.Context, limits budget.Limits) (result.T
 		}
 		return searchErr
 	})
+	if large, ok := errors.AsType[*automaton.TooLarge](err); ok {
+		err = large.Cut()
+	}
 	cut, isCut := budget.AsCut(err)
 	if err != nil && !isCut {
 		return nil, err

@@ -84,14 +84,11 @@ type sampler struct {
 // DefaultRuns is how many schedules are tried, unless they are long.
 const DefaultRuns = 20_000
 
-// runEffort is about what it costs to start a run, in steps.
-func (s *sampler) runEffort() int { return 50 + 15*len(s.simulator.Values) }
-
 // defaultRuns goes by effort and not by time, so that a seed always gives the same result.
 func (s *sampler) defaultRuns() int {
 	const effort = 20_000_000
 	for _, runs := range []int{DefaultRuns, 5000, 1000} {
-		if runs*(s.shape.MeanSteps()+s.runEffort()) <= effort {
+		if runs*(s.shape.MeanSteps()+sim.StartEffort(len(s.simulator.Values))) <= effort {
 			return runs
 		}
 	}
@@ -201,7 +198,7 @@ func (s *sampler) descend(ctx context.Context, f *failure) error {
 // attempt gives the steps by which a schedule shows a violation, or nil.
 func (s *sampler) attempt(ctx context.Context, bursts schedule.Schedule, wanted violation) (taken []schedule.Taken, err error) {
 	s.found, err = s.judge.play(ctx, s.simulator, bursts, s.found[:0])
-	s.effort += len(s.simulator.Taken) + s.runEffort() + 50*len(s.simulator.Calls)
+	s.effort += len(s.simulator.Taken) + sim.StartEffort(len(s.simulator.Values)) + 50*len(s.simulator.Calls)
 	if _, isCut := budget.AsCut(err); isCut {
 		return nil, nil // the failure stays as it is
 	}

@@ -5,6 +5,7 @@ package verify
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 
@@ -107,6 +108,15 @@ func (s *subject) effort() automaton.Effort {
 		return automaton.Light
 	}
 	return automaton.Thorough
+}
+
+// unfold takes too many paths for a limit where they are known to be no mistake.
+func (s *subject) unfold(ctx context.Context) (automaton.Set, error) {
+	automata, err := automaton.Unfold(ctx, s.machine, s.effort())
+	if large, ok := errors.AsType[*automaton.TooLarge](err); ok && (s.Catalogued || s.BuiltBy != nil) {
+		return nil, large.Cut()
+	}
+	return automata, err
 }
 
 // simulate runs job on a simulator, under the watchdog.

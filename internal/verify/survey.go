@@ -34,7 +34,7 @@ func Survey(ctx context.Context, locks []*Lock, limits budget.Limits) ([]result.
 		if lock.machine.Bounded {
 			rows[i].Bounded = result.Columns
 		}
-		unfold[i] = sync.OnceValues(func() (automaton.Set, error) { return automaton.Unfold(ctx, lock.machine, lock.effort()) })
+		unfold[i] = sync.OnceValues(func() (automaton.Set, error) { return lock.unfold(ctx) })
 	}
 	// The weakest registers make the most states, so they go first and the cores end together.
 	jobs := len(locks) * len(Semantics)

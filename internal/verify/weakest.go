@@ -61,7 +61,7 @@ type weakening struct {
 
 func (w *weakening) search(ctx context.Context) (err error) {
 	if w.sampling == nil || w.lock.Buffer > 0 {
-		if w.plain, err = automaton.Unfold(ctx, w.lock.machine, w.lock.effort()); err != nil {
+		if w.plain, err = w.lock.unfold(ctx); err != nil {
 			return err
 		}
 	}
@@ -173,7 +173,7 @@ func (w *weakening) test(ctx context.Context, candidate *Lock) (r *result.Lock, 
 	}
 	automata := w.plain
 	if len(candidate.Fences) > 0 || candidate.Buffer != w.lock.Buffer {
-		if automata, err = automaton.Unfold(ctx, candidate.machine, automaton.Light); err != nil {
+		if automata, err = candidate.unfold(ctx); err != nil {
 			return nil, err
 		}
 	}
