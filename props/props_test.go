@@ -82,6 +82,18 @@ func TestOneLineEach(t *testing.T) {
 	assert.Equal(t, 50, props.Sample(t, algorithms.Dekker, props.Runs(100), props.Shard(2, 2), props.Seed(9)).Runs)
 }
 
+func TestOptionsReachTheModel(t *testing.T) {
+	t.Parallel()
+	exclusion := func(lock algorithms.Algorithm, options ...props.Option) props.Verdict {
+		result, err := props.Lock(lock, append(options, props.Only(props.MutualExclusion), props.Workers(1))...).Prove(t.Context())
+		require.NoError(t, err)
+		return result.Verdicts[props.MutualExclusion]
+	}
+	assert.Equal(t, props.Holds, exclusion(algorithms.Fischer, props.Over(registers.Atomic)))
+	assert.Equal(t, props.Violated, exclusion(algorithms.Fischer, props.Over(registers.Atomic), props.Untimed()))
+	assert.Equal(t, props.Violated, exclusion(algorithms.Dekker, props.TSO(1)))
+}
+
 func TestWeakest(t *testing.T) {
 	t.Parallel()
 	want := []props.Memory{{Registers: map[string]registers.Semantics{"flag": registers.Safe, "turn": registers.Atomic}}}

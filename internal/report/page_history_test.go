@@ -171,7 +171,7 @@ func TestPageSurvivesABrokenModel(t *testing.T) {
 		"DescribeOperation": {func(m *porcupine.Model) { m.DescribeOperation = func(_, _ any) string { panic("planted") } }, "{add 0} -"},
 		"DescribeState":     {func(m *porcupine.Model) { m.DescribeState = func(any) string { panic("planted") } }, `StateDescription\":\"1`},
 		"Init":              {func(m *porcupine.Model) { m.Init = nil }, "the model fails"},
-		"Step":              {func(m *porcupine.Model) { m.Step = func(_, _, _ any) (bool, any) { panic("planted") } }, "the model fails: planted"},
+		"Step":              {func(m *porcupine.Model) { m.Step = func(_, _, _ any) (bool, any) { panic("planted") } }, "panic: planted"},
 	} {
 		object := racyCounter(t)
 		c.breaks(&object.Specification)

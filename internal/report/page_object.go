@@ -29,8 +29,8 @@ func drawObject(model porcupine.Model, ops []porcupine.Operation) picture {
 }
 
 // skipToFailure gives the end of a partition that fails, and makes the model start where that does.
-func (g *guardedModel) skipToFailure(ops []porcupine.Operation) []porcupine.Operation {
-	whole := g.Model
+func (g drawable) skipToFailure(ops []porcupine.Operation) []porcupine.Operation {
+	whole := g.Model.Model
 	whole.Partition = nil
 	for _, part := range g.Partition(ops) {
 		verdict, info := porcupine.CheckOperationsVerbose(whole, part, pictureTime)

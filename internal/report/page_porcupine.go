@@ -5,10 +5,11 @@ import (
 	"fmt"
 	"html"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/anishathalye/porcupine"
+
+	"github.com/flicker-testbed/flicker/internal/guarded"
 )
 
 // picture is porcupine's own page for a history.
@@ -30,57 +31,20 @@ const (
 
 const disagreement = "There is no picture: the operations that would be in it do not show the verdict by themselves."
 
-// guardedModel is a model that a page can trust: it never panics, and its descriptions stay text.
-type guardedModel struct {
-	porcupine.Model
-	failure atomic.Pointer[string] // the first panic of anything but a description
-}
+// drawable is a model that a page can trust: it never panics, and its descriptions stay text.
+type drawable struct{ *guarded.Model }
 
-// guard wraps each function by itself, since porcupine calls them from goroutines of its own.
-func guard(model porcupine.Model) *guardedModel {
-	g := &guardedModel{}
-	g.Model = porcupine.Model{
-		Partition: func(ops []porcupine.Operation) [][]porcupine.Operation {
-			if model.Partition == nil {
-				return [][]porcupine.Operation{ops}
-			}
-			defer g.catch()
-			return model.Partition(ops)
-		},
-		Init: func() any {
-			defer g.catch()
-			return model.Init()
-		},
-		Step: func(state, input, output any) (bool, any) {
-			defer g.catch()
-			if model.Step == nil {
-				return model.StepContext(context.Background(), state, input, output)
-			}
-			return model.Step(state, input, output)
-		},
-		Equal: func(a, b any) bool {
-			defer g.catch()
-			if model.Equal == nil {
-				return a == b
-			}
-			return model.Equal(a, b)
-		},
-		// porcupine shows an operation as text, but puts a state into its tooltip as HTML.
-		DescribeOperation: func(input, output any) string {
-			return describe(func() string { return model.DescribeOperation(input, output) }, "%v -> %v", input, output)
-		},
-		DescribeState: func(state any) string {
-			return html.EscapeString(describe(func() string { return model.DescribeState(state) }, "%v", state))
-		},
-		DescribeOperationMetadata: func(any) string { return "" }, // HTML too, and no history here has any
+func guard(model porcupine.Model) drawable {
+	g := guarded.New(context.Background(), model)
+	// porcupine shows an operation as text, but puts a state into its tooltip as HTML.
+	g.DescribeOperation = func(input, output any) string {
+		return describe(func() string { return model.DescribeOperation(input, output) }, "%v -> %v", input, output)
 	}
-	return g
-}
-
-func (g *guardedModel) catch() {
-	if cause := recover(); cause != nil {
-		g.failure.CompareAndSwap(nil, new(fmt.Sprint(cause)))
+	g.DescribeState = func(state any) string {
+		return html.EscapeString(describe(func() string { return model.DescribeState(state) }, "%v", state))
 	}
+	g.DescribeOperationMetadata = func(any) string { return "" } // HTML too, and no history here has any
+	return drawable{g}
 }
 
 // describe falls back on the format where the model's own function is nil or panics.
@@ -95,22 +59,21 @@ func describe(own func() string, format string, values ...any) (text string) {
 }
 
 // draw gives no picture unless porcupine reaches the verdict that the page states.
-func (g *guardedModel) draw(ops []porcupine.Operation, expected porcupine.CheckResult) picture {
+func (g drawable) draw(ops []porcupine.Operation, expected porcupine.CheckResult) picture {
 	if len(ops) > mostDrawn {
 		return picture{caption: "There is no picture: it would need too many operations."}
 	}
 	var page strings.Builder
 	var verdict porcupine.CheckResult
-	func() {
-		defer g.catch() // porcupine panics at a model that answers differently the second time
+	g.Do(func() { // porcupine panics at a model that answers differently the second time
 		var info porcupine.LinearizationInfo
-		if verdict, info = porcupine.CheckOperationsVerbose(g.Model, ops, pictureTime); verdict == expected {
-			_ = porcupine.Visualize(g.Model, info, &page) // its data is plain, and a builder takes any write
+		if verdict, info = porcupine.CheckOperationsVerbose(g.Model.Model, ops, pictureTime); verdict == expected {
+			_ = porcupine.Visualize(g.Model.Model, info, &page) // its data is plain, and a builder takes any write
 		}
-	}()
-	switch failure := g.failure.Load(); {
-	case failure != nil:
-		return picture{caption: "There is no picture, since the model fails: " + *failure}
+	})
+	switch {
+	case g.Err() != nil:
+		return picture{caption: "There is no picture, since " + g.Err().Error()}
 	case verdict == porcupine.Unknown:
 		return picture{caption: "There is no picture: porcupine did not finish these operations in time."}
 	case verdict != expected:

@@ -68,6 +68,14 @@ func TestFaultsNameTheirLine(t *testing.T) {
 	}
 }
 
+func TestOnlyDeclaredReadersMayRead(t *testing.T) {
+	r := searched(t, newLock(t, before(algorithms.Anderson, func(m *registers.Memory) func(*process) {
+		secret := m.Bit("secret", registers.Readers(0))
+		return func(p *process) { secret.Read(p) }
+	}), 2, registers.Safe))
+	assert.Contains(t, r.Fault, "P1 is not declared to read secret")
+}
+
 func TestTheSweepFindsAFaultToo(t *testing.T) {
 	l := newLock(t, inFront(indexesByGarbage), 2, registers.Safe)
 	safetyOnly, err := l.with(l.Settings, trace.MutualExclusion)

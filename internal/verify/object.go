@@ -10,6 +10,7 @@ import (
 
 	"github.com/flicker-testbed/flicker/constructions"
 	"github.com/flicker-testbed/flicker/history"
+	"github.com/flicker-testbed/flicker/internal/guarded"
 	"github.com/flicker-testbed/flicker/internal/program"
 	"github.com/flicker-testbed/flicker/internal/result"
 	"github.com/flicker-testbed/flicker/internal/sim"
@@ -118,7 +119,9 @@ func (o *objectSpec) returned(call sim.Call) string {
 
 func (o *objectSpec) finish(common result.Operations, lowest history.Grade, calls []sim.Call) result.Tested {
 	r := &result.Object{Object: o.object, Operations: common, History: o.history(calls)}
-	r.Specification = withUnfinished(o.model, r.History)
+	safe := guarded.New(context.Background(), o.model)
+	safe.DescribeState = o.model.DescribeState
+	r.Specification = withUnfinished(safe.Model, r.History)
 	if r.Specification.DescribeOperation = o.describe; lowest != history.Undecided {
 		r.Linearizable = new(lowest == history.Atomic)
 	}

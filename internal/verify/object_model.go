@@ -2,15 +2,13 @@ package verify
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/anishathalye/porcupine"
 
 	"github.com/flicker-testbed/flicker/constructions"
-	"github.com/flicker-testbed/flicker/internal/program"
+	"github.com/flicker-testbed/flicker/internal/guarded"
 )
 
 // unfinished is the output of a call that never returned, which porcupine has no word for.
@@ -20,54 +18,15 @@ type unfinished struct{}
 const gradingTime = time.Minute
 
 func linearizable(ctx context.Context, model porcupine.Model, ops []porcupine.Operation) (porcupine.CheckResult, error) {
-	// porcupine calls the model from goroutines of its own, where a panic would end the program.
-	var failure atomic.Pointer[error]
-	guarded := func(call func()) {
-		var err error
-		defer func() {
-			if err != nil {
-				failure.CompareAndSwap(nil, new(fmt.Errorf("the model fails: %w", err)))
-			}
-		}()
-		defer program.Catch(&err)
-		call()
-	}
-	inner := withUnfinished(model, ops)
-	safe := porcupine.Model{
-		Partition: inner.Partition,
-		Init: func() (state any) {
-			guarded(func() { state = inner.Init() })
-			return state
-		},
-		Step: func(state, input, output any) (ok bool, next any) {
-			if ctx.Err() == nil && failure.Load() == nil {
-				guarded(func() { ok, next = step(ctx, inner, state, input, output) })
-			}
-			return ok, next
-		},
-		Equal: func(a, b any) (equal bool) {
-			guarded(func() { equal = inner.Equal == nil && a == b || inner.Equal != nil && inner.Equal(a, b) })
-			return equal
-		},
-	}
-	verdict := porcupine.CheckOperationsTimeout(safe, ops, gradingTime)
-	if err := failure.Load(); err != nil {
-		return porcupine.Unknown, *err
-	}
-	if ctx.Err() != nil {
-		return porcupine.Unknown, nil
+	safe := guarded.New(ctx, model)
+	verdict := porcupine.CheckOperationsTimeout(withUnfinished(safe.Model, ops), ops, gradingTime)
+	if safe.Err() != nil || ctx.Err() != nil {
+		return porcupine.Unknown, safe.Err()
 	}
 	return verdict, nil
 }
 
-func step(ctx context.Context, model porcupine.Model, state, input, output any) (bool, any) {
-	if model.Step == nil {
-		return model.StepContext(ctx, state, input, output)
-	}
-	return model.Step(state, input, output)
-}
-
-// withUnfinished lets an unfinished call have no effect, or that of any plausible result.
+// withUnfinished lets an unfinished call have no effect, or that of any plausible result. The model must have a Step.
 func withUnfinished(model porcupine.Model, ops []porcupine.Operation) porcupine.Model {
 	if !slices.ContainsFunc(ops, func(op porcupine.Operation) bool { return op.Output == unfinished{} }) {
 		return model
@@ -82,7 +41,7 @@ func withUnfinished(model porcupine.Model, ops []porcupine.Operation) porcupine.
 				next, outputs = []any{state}, results
 			}
 			for _, output := range outputs {
-				if ok, after := step(context.Background(), model, state, input, output); ok {
+				if ok, after := model.Step(state, input, output); ok {
 					next = append(next, after)
 				}
 			}
