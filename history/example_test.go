@@ -30,7 +30,7 @@ func ExampleExplain() {
 	fmt.Println(e.Sentence)
 	// Output:
 	// regular
-	// New-old inversion: the read by p1 returned the new value 1, and then the read by p2 returned the older value 0.
+	// New-old inversion: the read by P1 returned the new value 1, and then the read by P2 returned the older value 0.
 }
 
 func ExampleRecorder() {
@@ -74,5 +74,5 @@ func ExampleLoad() {
 		log.Fatal(err)
 	}
 	fmt.Println(e.Sentence)
-	// Output: The read by p1 (line 4) returned 1, but the write by p0 (line 3) had stored 2 before it began, and no write of 1 can come after that.
+	// Output: The read by P1 (line 4) returned 1, but the write by P0 (line 3) had stored 2 before it began, and no write of 1 can come after that.
 }

@@ -60,12 +60,12 @@ type History struct {
 	Names map[int]string
 }
 
-// ProcessName returns "p3" for process 3, or the quoted name that a file gave it.
+// ProcessName returns "P3" for process 3, or the quoted name that a file gave it.
 func (h History) ProcessName(process int) string {
 	if name, ok := h.Names[process]; ok {
 		return strconv.Quote(name)
 	}
-	return "p" + strconv.Itoa(process)
+	return "P" + strconv.Itoa(process)
 }
 
 func (h History) validate() error {

@@ -25,7 +25,7 @@ func load(t *testing.T, file string) history.Recording {
 	return recording
 }
 
-// summary lists operations as "p0 write 1 1-4".
+// summary lists operations as "P0 write 1 1-4".
 func summary(h history.History) string {
 	var ops []string
 	for _, op := range h.Operations {
@@ -98,7 +98,7 @@ func TestEveryFormatHoweverSaved(t *testing.T) {
 	} {
 		for name, file := range sameHistory {
 			t.Run(name+"/"+how, func(t *testing.T) {
-				assert.Equal(t, "p0 write 1.5 1-4; p1 read nil 2-3; p1 cas 1.5 to 2 5-", summary(load(t, save(file)).History))
+				assert.Equal(t, "P0 write 1.5 1-4; P1 read nil 2-3; P1 cas 1.5 to 2 5-", summary(load(t, save(file)).History))
 			})
 		}
 	}
@@ -219,7 +219,7 @@ func TestKeys(t *testing.T) {
 		for _, k := range recording.Keys {
 			keys = append(keys, fmt.Sprintf("%v from %v: %s", k.Key, k.Initial, summary(k.History)))
 		}
-		assert.Equal(t, []string{`"a" from 1: p0 write 1 1-2; p0 read nil 5-6`, "7 from 1: p0 cas 1 to 2 3-4"}, keys)
+		assert.Equal(t, []string{`"a" from 1: P0 write 1 1-2; P0 read nil 5-6`, "7 from 1: P0 cas 1 to 2 3-4"}, keys)
 	}
 	for file, want := range map[string]string{
 		events("0 invoke write 1"):                         "is not a [key value] pair",

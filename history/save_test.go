@@ -56,7 +56,7 @@ func TestSavedHistoriesLoadUnchanged(t *testing.T) {
 func TestSaveRefusesWhatCouldNotBeLoaded(t *testing.T) {
 	var saved bytes.Buffer
 	busy := history.History{Operations: []history.Operation{{Start: 1, End: 5}, {Start: 2, End: 3}}}
-	require.ErrorContains(t, busy.Save(&saved), "p0 starts a read at 2, while it is busy until 5")
+	require.ErrorContains(t, busy.Save(&saved), "P0 starts a read at 2, while it is busy until 5")
 	assert.Empty(t, saved.String())
 	require.ErrorContains(t, history.History{Initial: history.Text("\xff")}.Save(&saved), "not UTF-8")
 }

@@ -82,7 +82,7 @@ func (e Explanation) loneSentence(place int) string {
 	return fmt.Sprintf("The %s, but no order of the writes leaves %v there.", e.finding(suspect), v)
 }
 
-// mention names an operation: "read by p1 (line 7)".
+// mention names an operation: "read by P1 (line 7)".
 func (e Explanation) mention(op Operation) string {
 	name := fmt.Sprintf("%v by %s", op.Kind, e.ProcessName(op.Process))
 	if op.Line > 0 {

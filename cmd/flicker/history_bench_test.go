@@ -45,7 +45,7 @@ func BenchmarkHistoryScale(b *testing.B) {
 		ofShort = append(ofShort, seconds)
 		seconds, peak := timeHistory(b, longFile, "grade atomic")
 		ofLong, memory = append(ofLong, seconds), append(memory, peak)
-		seconds, peak = timeHistory(b, badFile, fmt.Sprintf("read by p0 (line %d) returned nil", badLine))
+		seconds, peak = timeHistory(b, badFile, fmt.Sprintf("read by P0 (line %d) returned nil", badLine))
 		ofBad, badMemory = append(ofBad, seconds), append(badMemory, peak)
 	}
 	median := func(samples []float64) float64 { return slices.Sorted(slices.Values(samples))[len(samples)/2] }

@@ -43,7 +43,7 @@ func TestWindowDescribesItself(t *testing.T) {
 	require.NoError(t, err)
 	w := historyview.New(h, e, 10)
 
-	assert.Equal(t, []string{"p7", "p40"}, w.Clients)
+	assert.Equal(t, []string{"P7", "P40"}, w.Clients)
 	assert.Equal(t, `write "a", unfinished (line 1)`, w.Model.DescribeOperation(w.Operations[0].Input, nil))
 	assert.Equal(t, historyview.Suspect, w.Operations[1].Input.(historyview.Shown).Role)
 	_, info := porcupine.CheckOperationsVerbose(w.Model, w.Operations, 0)

@@ -18,9 +18,9 @@ const (
 // History prints an explanation: its operations as intervals on a timeline, then its sentence. It
 // prints nothing where there is nothing to explain.
 //
-//	p0  write 1  [--------------]
-//	p1  read 1      [--]           <- suspect
-//	p2  read 0            [--]     <- suspect
+//	P0  write 1  [--------------]
+//	P1  read 1      [--]           <- suspect
+//	P2  read 0            [--]     <- suspect
 func History(w io.Writer, e history.Explanation) error {
 	var t text
 	t.explanation(e)

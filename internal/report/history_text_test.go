@@ -22,11 +22,11 @@ func historyText(t *testing.T, ops ...history.Operation) string {
 func TestHistoryDrawsIntervals(t *testing.T) {
 	assert.Equal(t, `  Why it is not atomic (time runs to the right; the register starts as 0):
 
-    p0  write 1  [-----------...  never finished
-    p1  read 1      [--]          <- suspect
-    p2  read 0            |       <- suspect
+    P0  write 1  [-----------...  never finished
+    P1  read 1      [--]          <- suspect
+    P2  read 0            |       <- suspect
 
-  New-old inversion: the read by p1 returned the new value 1, and then the read by p2 returned
+  New-old inversion: the read by P1 returned the new value 1, and then the read by P2 returned
   the older value 0.
 `, historyText(t,
 		history.Operation{Process: 0, Kind: history.Write, Value: history.Int(1), Start: 1, Pending: true},
@@ -36,7 +36,7 @@ func TestHistoryDrawsIntervals(t *testing.T) {
 
 func TestHistoryEscapesControlCharacters(t *testing.T) {
 	text := historyText(t, history.Operation{Kind: history.Read, Value: history.Text("\x1b[2J\t"), Start: 1, End: 2, Line: 3, EndLine: 8})
-	assert.Contains(t, text, `lines 3, 8  p0  read "\x1b[2J\t"  [--]`)
+	assert.Contains(t, text, `lines 3, 8  P0  read "\x1b[2J\t"  [--]`)
 	assert.NotContains(t, text, "\x1b")
 }
 

@@ -56,8 +56,8 @@ func TestHistoryPageKeepsValuesText(t *testing.T) {
 	file.Warnings, file.Registers[0].Key = []string{markup}, markup
 	p := open(t, written(t, report.HistoryPage, []report.GradedFile{file}))
 	p.waitFor(".ready")
-	assert.Equal(t, []string{"line 3", "p900", "read nil", "← suspect "}, p.texts(".evidence .suspect td"))
-	assert.Equal(t, []string{value.String(), "p900"}, p.texts(".lanes div"))
+	assert.Equal(t, []string{"line 3", "P900", "read nil", "← suspect "}, p.texts(".evidence .suspect td"))
+	assert.Equal(t, []string{value.String(), "P900"}, p.texts(".lanes div"))
 	assert.Contains(t, p.text("#canvas .history-text"), "write "+value.String())
 
 	p.hover(".target-rect")

@@ -39,6 +39,14 @@ func (j *lockJudge) settles(v violation) bool {
 
 // Sample implements Subject.
 func (l *Lock) Sample(ctx context.Context, how Sampling) (result.Tested, error) {
+	r, err := l.sample(ctx, how)
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func (l *Lock) sample(ctx context.Context, how Sampling) (*result.Lock, error) {
 	judge := &lockJudge{exclusion: l.asks(trace.MutualExclusion), fcfs: l.asks(trace.FCFS)}
 	if !judge.exclusion && !judge.fcfs {
 		return nil, errors.New("sampling can test only mutual-exclusion and fcfs; the other properties need an exhaustive search")

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"sync"
@@ -42,13 +43,16 @@ func Survey(ctx context.Context, locks []*Lock, limits budget.Limits) ([]result.
 		i, own := job%len(locks), s.limits
 		own.Workers = max(1, limits.Workers/(jobs-job)) // a core to each job is fastest, while there are enough
 		cells, err := gradeCells(ctx, locks[i], unfold[i], Semantics[job/len(locks)], own)
+		if err != nil {
+			return err
+		}
 		s.mutex.Lock()
 		for _, cell := range cells {
 			fill(&rows[i], cell)
 		}
 		s.mutex.Unlock()
 		s.report(limits, budget.Progress{}, len(cells))
-		return err
+		return nil
 	})
 	return rows, err
 }
@@ -74,31 +78,62 @@ func gradeCells(ctx context.Context, lock *Lock, unfold func() (automaton.Set, e
 	if err != nil {
 		return nil, err
 	}
-	var space *explore.Space
-	automata, err := unfold()
-	if err == nil {
-		space, err = cell.explore(ctx, automata, limits, true)
+	if semantics != registers.Atomic {
+		r, err := cell.gradeFlickering(ctx, unfold, limits)
+		return []*result.Lock{r}, err
 	}
-	if cut, isCut := budget.AsCut(err); isCut {
-		space = &explore.Space{Cut: cut}
-	} else if err != nil {
-		return nil, err
-	}
-	models := []machine.Blocking{machine.BlockNone}
-	if semantics == registers.Atomic { // writes first, since what survives that needs no pass for none
-		models = []machine.Blocking{machine.BlockWrites, machine.BlockNone, machine.BlockReads, machine.BlockAll}
-	}
-	cells := make([]*result.Lock, len(models))
-	for i := range models {
-		settings.Blocking = models[i]
-		if cell, err = lock.with(settings, gradeProperties...); err == nil {
-			cells[i], err = cell.judge(ctx, automata, space, true)
+	automata, space, err := cell.exploreHastily(ctx, unfold, limits)
+	// Writes comes first, since what survives that needs no pass for none.
+	var cells []*result.Lock
+	for _, settings.Blocking = range []machine.Blocking{machine.BlockWrites, machine.BlockNone, machine.BlockReads, machine.BlockAll} {
+		if err == nil {
+			cell, err = lock.with(settings, gradeProperties...)
 		}
 		if err != nil {
 			return nil, err
 		}
+		var r *result.Lock
+		r, err = cell.judge(ctx, automata, space, true)
+		cells = append(cells, r)
 	}
-	return cells, nil
+	return cells, err
+}
+
+func (l *Lock) exploreHastily(ctx context.Context, unfold func() (automaton.Set, error), limits budget.Limits) (automaton.Set, *explore.Space, error) {
+	automata, err := unfold()
+	if cut, isCut := budget.AsCut(err); isCut {
+		return nil, &explore.Space{Cut: cut}, nil
+	} else if err != nil {
+		return nil, nil, err
+	}
+	space, err := l.explore(ctx, automata, limits, true)
+	return automata, space, err
+}
+
+// gradeFlickering samples first. Flickers can give a huge space to a lock that a
+// few runs break, and then only a small search is worth its shortest counterexample.
+func (l *Lock) gradeFlickering(ctx context.Context, unfold func() (automaton.Set, error), limits budget.Limits) (*result.Lock, error) {
+	const runs, smallSearch = 100, 50_000
+	sampled, err := l.sample(ctx, Sampling{Runs: runs, NoShrink: true})
+	if err != nil {
+		return nil, err
+	}
+	broken := sampled.Properties[trace.MutualExclusion] == result.Violated
+	if broken {
+		limits.States = min(smallSearch, cmp.Or(limits.States, smallSearch))
+	}
+	automata, space, err := l.exploreHastily(ctx, unfold, limits)
+	if err != nil {
+		return nil, err
+	}
+	if !broken || space.Collision() != nil {
+		return l.judge(ctx, automata, space, true)
+	}
+	if shrunk, err := l.sample(ctx, Sampling{Runs: runs}); err == nil && shrunk.Properties[trace.MutualExclusion] == result.Violated {
+		sampled = shrunk // unless the time ran out first
+	}
+	sampled.Grade = gradeOf(sampled.Properties)
+	return sampled, nil
 }
 
 func fill(row *result.SurveyRow, cell *result.Lock) {

@@ -167,9 +167,7 @@ func (w *weakening) check(ctx context.Context, settings Settings) (*result.Lock,
 
 func (w *weakening) test(ctx context.Context, candidate *Lock) (r *result.Lock, err error) {
 	if w.sampling != nil {
-		tested, err := candidate.Sample(ctx, *w.sampling)
-		r, _ = tested.(*result.Lock)
-		return r, err
+		return candidate.sample(ctx, *w.sampling)
 	}
 	automata := w.plain
 	if len(candidate.Fences) > 0 || candidate.Buffer != w.lock.Buffer {
