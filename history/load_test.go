@@ -149,8 +149,8 @@ var refusals = map[string]string{
 
 	header + "0,read,1,5,4":                                                   `line 2: the operation ends at "4", before its start at "5"`,
 	header + "0,pop,1,1,2":                                                    `line 2: unknown operation "pop"`,
-	header + "0,read,1,1":                                                     "line 2: the row has 4 cells",
-	header + "0,read,1,1,5,2,5":                                               "line 2: the row has 7 cells",
+	header + "0,read,1,1":                                                     "line 2: the table has 5 columns, and the row has 4",
+	header + "0,read,1,1,5,2,5":                                               "line 2: the table has 5 columns, and the row has 7",
 	header + "0,read,\"1,1,2":                                                 "line 2: a double quote is not closed",
 	header + "0,read,1,soon,2":                                                `line 2: the time "soon"`,
 	header + "0,read,1,1,2024-03-01T00:00:00Z":                                "but the first time is a number",

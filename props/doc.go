@@ -16,8 +16,9 @@
 // undecided or empty fails the test, since it shows nothing.
 //
 // Under go test -short, sampling makes a tenth of its default runs, and a proof
-// that needs more than 200,000 states is skipped. Work stops shortly before the
-// test's deadline. Every function may be called from parallel tests; proofs
+// that needs more than 200,000 states skips the rest of its test, as t.Skip does.
+// Work stops shortly before the test's deadline.
+// Every function may be called from parallel tests; proofs
 // take turns unless [MaxMemory] is given, since each may use half the machine.
 //
 // # Results as values

@@ -20,6 +20,7 @@ type Option func(*settings)
 
 type settings struct {
 	verify.Settings
+	weak       bool // Over has asked for less than atomic registers
 	kind       result.Kind
 	name, html string
 	workload   result.Workload
@@ -56,7 +57,7 @@ func except(name string, option Option, kinds ...result.Kind) Option {
 // Over sets the semantics of every register that has none of its own. The
 // default is [registers.Safe] or, for a construction of the catalogue, its first base.
 func Over(semantics registers.Semantics) Option {
-	return func(s *settings) { s.Semantics, s.Buffer = semantics, 0 }
+	return func(s *settings) { s.Semantics, s.weak = semantics, semantics != registers.Atomic }
 }
 
 // Set gives one register, such as "turn" or "flag[0]", or a whole array, such as "flag", its own semantics.
@@ -68,6 +69,7 @@ func Set(name string, semantics registers.Semantics) Option {
 
 // TSO gives each process a store buffer of so many writes, from 1 to 16, as x86
 // has. A full buffer drains its oldest write, and the result says if one filled.
+// The memory behind the buffers is atomic, so [Over] may name no other kind.
 func TSO(buffer int) Option {
 	return positive("TSO", buffer, func(s *settings) *int { return &s.Buffer })
 }
@@ -177,7 +179,8 @@ func AtLeast(grade history.Grade) Option {
 	}, result.KindLock, result.KindObject)
 }
 
-// Runs sets how many schedules are sampled. The default is 20,000, or fewer if they are long.
+// Runs sets how many schedules are sampled; a proof ignores it, as it does [Seed] and [Shard]. The
+// default is 20,000, or fewer if they are long.
 func Runs(n int) Option {
 	return positive("Runs", n, func(s *settings) *int { return &s.sampling.Runs })
 }

@@ -91,7 +91,15 @@ func TestOptionsReachTheModel(t *testing.T) {
 	}
 	assert.Equal(t, props.Holds, exclusion(algorithms.Fischer, props.Over(registers.Atomic)))
 	assert.Equal(t, props.Violated, exclusion(algorithms.Fischer, props.Over(registers.Atomic), props.Untimed()))
-	assert.Equal(t, props.Violated, exclusion(algorithms.Dekker, props.TSO(1)))
+	assert.Equal(t, props.Violated, exclusion(algorithms.Dekker, props.TSO(1), props.Over(registers.Atomic)))
+}
+
+func TestOperationsOfOneStepAreProved(t *testing.T) {
+	counter := func(m *registers.Memory, n, ops int) []constructions.Operation {
+		count := m.Int("count", 0, n*ops, registers.ReadModifyWrite())
+		return []constructions.Operation{{Run: func(p *registers.Process) int { return count.Update(p, func(n int) int { return n + 1 }) }}}
+	}
+	assert.Equal(t, props.Holds, props.ProveObject(t, counter, counterModel).Verdicts[props.Linearizability])
 }
 
 func TestWeakest(t *testing.T) {
@@ -159,7 +167,9 @@ func TestAPassThatShowsNothingFails(t *testing.T) {
 		return algorithms.Lock{Enter: func(p *registers.Process) { p.Await(func() bool { return open.Read(p) }) }, Exit: func(*registers.Process) {}}
 	}
 	asUser(t, func(u *usersTest) { props.Sample(u, shut, props.Runs(10)) }).fails("NOBODY ENTERED")
-	asUser(t, func(u *usersTest) { props.Prove(u, algorithms.Bakery, props.MaxStates(100)) }).fails("undecided", "limit of 100 states")
+	asUser(t, func(u *usersTest) { props.Prove(u, algorithms.Dekker, props.Only(props.FCFS)) }).fails("no doorway")
+	asUser(t, func(u *usersTest) { props.Sample(u, algorithms.Dekker, props.Only(props.FCFS), props.Runs(10)) }).fails("no doorway")
+	asUser(t, func(u *usersTest) { props.Prove(u, algorithms.Bakery, props.MaxStates(100)) }).fails("undecided", "limit on states")
 	asUser(t, func(u *usersTest) { props.Prove(u, algorithms.Bakery, props.MaxMemory(1000)) }).fails("memory limit")
 	asUser(t, func(u *usersTest) { props.Prove(u, algorithms.Bakery, props.Timeout(time.Nanosecond)) }).fails("the time ran out")
 	asUser(t, func(u *usersTest) {
@@ -184,6 +194,7 @@ func TestBadOptionsAreErrors(t *testing.T) {
 		"FILE:LINE":                  props.Lock(algorithms.Bakery, props.TSO(1), props.FenceAfter("12")),
 		"would follow no write":      props.Lock(algorithms.Bakery, props.TSO(1), props.FenceAfter("bakery.go:1")),
 		"does not exist":             props.Lock(algorithms.Bakery, props.Shard(0, 2)),
+		"cannot be combined":         props.Lock(algorithms.Bakery, props.TSO(1), props.Over(registers.Regular)),
 		"the lock is nil":            props.Lock(nil),
 		"the construction is nil":    props.Register(nil),
 		"1 writer":                   props.Register(constructions.Tromp, props.Writers(2)),

@@ -101,6 +101,9 @@ func newTest(defaults settings, options []Option, newSubject func(*settings) (ve
 			option(s)
 		}
 	}
+	if s.weak && s.Buffer > 0 {
+		s.refuse(fmt.Errorf("props.TSO cannot be combined with props.Over(%v)", s.Semantics))
+	}
 	// Only the catalogue's own code, under its own name, is what the command line runs.
 	if s.Catalogued = s.Catalogued && s.BuiltBy == nil && s.name == defaults.name; s.err == nil {
 		test.subject, s.err = newSubject(s)

@@ -16,7 +16,7 @@
 //   - [Process.EndDoorway], [Process.Delay], [Process.Fence].
 //
 // The code must be a function of the values that it reads: no clock, no random
-// numbers, no map order, and no Go variable that two processes share.
+// numbers, no map order, no goroutines, and no Go variable that two processes share.
 //
 // # What an access may do
 //

@@ -85,6 +85,7 @@ func (m *Memory) declare(spec Spec, index int, options []Option) Int {
 		option(d)
 	}
 	if builder == nil || d.ReadModifyWrite || d.Semantics != nil {
+		d.Name = cmp.Or(d.Name, "base") // a construction may pass on the nameless Spec of the register under test
 		shared.Declare(&d.Register)
 		return Int{declared: &d.Register}
 	}

@@ -3,7 +3,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"strings"
@@ -35,13 +37,28 @@ func run() exitStatus {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
 
+	signal.Ignore(syscall.SIGPIPE)
+
 	var a app
-	if err := newRootCommand(&a).ExecuteContext(ctx); err != nil {
+	root := newRootCommand(&a)
+	root.SetOut(pipe{os.Stdout})
+	if err := root.ExecuteContext(ctx); err != nil {
 		// cobra puts its suggestions on lines of their own.
 		fmt.Fprintln(os.Stderr, "flicker:", report.Printable(strings.Join(strings.Fields(err.Error()), " ")))
 		return exitBadInput
 	}
 	return a.status
+}
+
+// pipe lets a command go on to write its files when the reader, such as head, has seen enough.
+type pipe struct{ io.Writer }
+
+func (p pipe) Write(data []byte) (int, error) {
+	n, err := p.Writer.Write(data)
+	if errors.Is(err, syscall.EPIPE) {
+		return len(data), nil
+	}
+	return n, err
 }
 
 func newRootCommand(a *app) *cobra.Command {

@@ -96,6 +96,7 @@ Names with commas between them make a stack, the top layer first.`,
 	flags.add(cmd)
 	addFileFlag(cmd, &historyFile, "save", "save a history with the lowest grade to `FILE`, for history")
 	flags.addSaveFlag(cmd, "save-steps")
+	cmd.MarkFlagsMutuallyExclusive("base", "registers")
 	return cmd
 }
 

@@ -40,7 +40,7 @@ func (o *output) addSaveFlag(cmd *cobra.Command, name string) {
 // addFileFlag refuses a file that cannot be written before the work, not after it.
 func addFileFlag(cmd *cobra.Command, into *string, name, usage string) {
 	cmd.Flags().Var(parsed[string]{into, func(path string) (string, error) {
-		if info, err := os.Stat(path); path == "" || err == nil && info.IsDir() {
+		if info, err := os.Stat(path); path == "" || path == "-" || err == nil && info.IsDir() {
 			return "", errors.New("it must name a file")
 		}
 		if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"runtime"
 )
@@ -70,7 +69,7 @@ func (l Limits) Check(ctx context.Context, p Progress) error {
 	l.Report(p)
 	switch {
 	case l.Exceeded(p.States):
-		return &Cut{fmt.Sprintf("it reached the limit of %d states", l.States)}
+		return &Cut{"it reached the limit on states"}
 	case p.Memory > l.Memory:
 		return &Cut{"it reached the memory limit of " + FormatBytes(l.Memory)}
 	}

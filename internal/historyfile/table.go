@@ -110,7 +110,7 @@ func (t *table) addRow(line string, number int) error {
 	}
 	width := max(len(t.header), int(columnStatus))
 	if len(cells) <= slices.Max(t.places[:]) || len(cells) > width && slices.ContainsFunc(cells[width:], filled) {
-		return fmt.Errorf("the row has %d cells, and the table has %d columns", len(cells), width)
+		return fmt.Errorf("the table has %d columns, and the row has %d", width, len(cells))
 	}
 	var cell [columnCount]string
 	for c, place := range t.places {

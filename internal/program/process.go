@@ -35,6 +35,11 @@ type (
 	passBound struct{}
 )
 
+// Error is seen only if nothing recovers it, as in a goroutine that the code has started.
+func (abandon) Error() string {
+	return "flicker: a register was accessed after its run was over; the code under test must not start goroutines"
+}
+
 // Run runs the process until it ends, which gives its last action and effect,
 // or until the driver abandons it.
 func (p *Process) Run() (last Action, previous Effect, ended bool) {

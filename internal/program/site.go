@@ -6,6 +6,7 @@ import (
 	"path"
 	"reflect"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -43,10 +44,18 @@ func (s Site) Compare(other Site) int {
 func (s Site) Same(other Site) bool { return s.Compare(other) == 0 }
 
 var (
-	thisPackage      = reflect.TypeFor[Site]().PkgPath()
-	registersPackage = strings.TrimSuffix(thisPackage, "internal/program") + "registers"
-	standardLibrary  = standardLibraryFolder()
+	thisPackage     = reflect.TypeFor[Site]().PkgPath()
+	standardLibrary = standardLibraryFolder()
+	ownFolders      = ownFoldersOfModule()
 )
+
+// ownFoldersOfModule are those that stand between a user's code and a step. They
+// go by file, since a closure that is inlined takes the name of its caller's package.
+func ownFoldersOfModule() []string {
+	_, file, _, _ := runtime.Caller(0)
+	internal := path.Dir(path.Dir(file))
+	return []string{internal + "/program", internal + "/verify", path.Dir(internal) + "/registers"}
+}
 
 // standardLibraryFolder is empty in a binary built with -trimpath.
 func standardLibraryFolder() string {
@@ -56,10 +65,8 @@ func standardLibraryFolder() string {
 }
 
 func isUsers(function, file string) bool {
-	for _, own := range [...]string{"runtime", thisPackage, registersPackage} {
-		if strings.HasPrefix(function, own+".") {
-			return false
-		}
+	if strings.HasPrefix(function, "runtime.") || slices.Contains(ownFolders, path.Dir(file)) && !strings.HasSuffix(file, "_test.go") {
+		return false
 	}
 	return standardLibrary == "" || !strings.HasPrefix(file, standardLibrary)
 }

@@ -51,6 +51,10 @@ func Weakest(w io.Writer, r *result.Weakest) error {
 			}
 			if need.Command != "" {
 				t.line("      $ %s", need.Command)
+			} else if need.Counterexample != nil { // no command can show it
+				t.blank()
+				t.timeline(need.Counterexample)
+				t.blank()
 			}
 		}
 		if none := nothingNeeded(r, assignment); none != "" {

@@ -152,9 +152,9 @@ func coverage(tested result.Tested) string {
 	}
 	sentence := fmt.Sprintf("Sampled %s (%s): %s, %s, %s.", result.Plural(sampled.Runs, "run"), which,
 		result.Plural(sampled.Steps, "step"), result.Plural(sampled.OverlappingReads, "overlapping read"), seen)
-	if first := tested.Found().Counterexample; first == nil {
+	if first := tested.Found().Counterexample; first == nil && tested.Outcome() == result.Passed {
 		return sentence + " That is evidence, not a proof."
-	} else if sampled.ShrunkFrom > len(first.Steps) {
+	} else if first != nil && sampled.ShrunkFrom > len(first.Steps) {
 		return fmt.Sprintf("%s The failure was shrunk from %s.", sentence, result.Plural(sampled.ShrunkFrom, "step"))
 	}
 	return sentence

@@ -52,7 +52,7 @@ func (r *Register) Outcome() Outcome { return r.Verdict }
 // Object is an object checked against a sequential model.
 type Object struct {
 	Object string `json:"object"`
-	// Linearizable is nil if that is undecided.
+	// Linearizable is nil unless a violation was found, or a complete search found none.
 	Linearizable *bool `json:"linearizable"`
 	Operations
 	// History is that of the linearizability counterexample, if there is one.

@@ -66,7 +66,7 @@ type Findings struct {
 	Bounded    bool                       `json:"bounded"`
 	Properties map[trace.Property]Verdict `json:"properties"`
 	Fault      string                     `json:"fault,omitempty"`
-	Empty      bool                       `json:"empty,omitempty"` // nobody entered, or no operations overlapped, so a pass shows nothing
+	Empty      bool                       `json:"empty,omitempty"` // nobody entered, no operations overlapped or no property applies, so a pass shows nothing
 	*Sampled
 	*Searched
 	// Counterexample is the first of Counterexamples, which has one for each
@@ -101,7 +101,7 @@ type Sampled struct {
 	Steps            int    `json:"steps"`
 	Seed             int64  `json:"seed"`
 	Shard            string `json:"shard,omitempty"` // I/N
-	CriticalSections int    `json:"critical_sections,omitempty"`
+	CriticalSections int    `json:"critical_sections"`
 	OverlappingReads int    `json:"overlapping_reads"`
 	ShrunkFrom       int    `json:"shrunk_from,omitempty"` // the steps of the counterexample as it was found
 }

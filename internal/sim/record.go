@@ -165,9 +165,11 @@ func (r *Recorder) Trace() *trace.Trace {
 	t := &trace.Trace{Steps: r.Steps, Processes: r.Machine.N}
 	for _, index := range slices.Sorted(maps.Keys(r.touched)) {
 		declared := r.Machine.Declared[index]
-		t.Registers = append(t.Registers, trace.Register{
-			Name: declared.Name, Initial: declared.Show(declared.Initial), Semantics: r.Machine.SemanticsOf(index).String(),
-		})
+		shown := trace.Register{Name: declared.Name, Initial: declared.Show(declared.Initial), Semantics: r.Machine.SemanticsOf(index).String()}
+		if r.Machine.Buffer > 0 {
+			shown.Semantics = r.Machine.Registers()
+		}
+		t.Registers = append(t.Registers, shown)
 	}
 	return t
 }

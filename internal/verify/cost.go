@@ -2,6 +2,7 @@ package verify
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/flicker-testbed/flicker/internal/budget"
 	"github.com/flicker-testbed/flicker/internal/explore"
@@ -27,6 +28,8 @@ func (l *Lock) Cost(ctx context.Context, limits budget.Limits) (*result.Cost, er
 			}
 			if entry, exit, passed := passAlone(simulator, process); passed {
 				c.Entry, c.Exit = dearer(c.Entry, entry), dearer(c.Exit, exit)
+			} else {
+				c.Notes = append(c.Notes, fmt.Sprintf("P%d cannot get through alone, and is not counted.", process))
 			}
 		}
 		return nil

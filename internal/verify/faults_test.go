@@ -128,6 +128,7 @@ func TestBadDeclarationsAreErrors(t *testing.T) {
 			declare(m)
 			return algorithms.TestAndSet(m, n)
 		}, Settings{Config: machine.Config{N: 2, Semantics: registers.Safe}})
-		assert.ErrorContains(t, err, says)
+		require.ErrorContains(t, err, says)
+		assert.Regexp(t, `^mine: (faults_test.go:\d+: |two)`, err.Error())
 	}
 }

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -25,7 +26,7 @@ type Lock struct {
 // NewLock makes a lock to test for some properties, or with none for all.
 func NewLock(name string, algorithm algorithms.Algorithm, settings Settings, properties ...trace.Property) (*Lock, error) {
 	if algorithm == nil {
-		return nil, fmt.Errorf("%s: the lock is nil", name)
+		return nil, errors.New("the lock is nil")
 	}
 	for _, property := range properties {
 		if !slices.Contains(trace.LockProperties, property) {
@@ -70,6 +71,10 @@ func (l *Lock) boundNote() string {
 }
 
 func (l *Lock) caveats(f *result.Findings, overflowed bool) {
+	if slices.Contains(l.asked, trace.FCFS) && f.Properties[trace.FCFS] == result.Skipped {
+		f.Warnings = append(f.Warnings, "fcfs was asked for, but is skipped: the lock ends no doorway.")
+		f.Empty = f.Empty || !slices.ContainsFunc(l.asked, func(p trace.Property) bool { return p != trace.FCFS })
+	}
 	if f.Bounded {
 		f.Notes = append(f.Notes, l.boundNote())
 	}

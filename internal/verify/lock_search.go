@@ -131,9 +131,6 @@ func (l *Lock) judge(ctx context.Context, automata automaton.Set, space *explore
 	if err != nil {
 		return nil, err
 	}
-	if len(l.asked) > 0 && l.asks(trace.FCFS) && !automata.Doorway() {
-		r.Notes = append(r.Notes, "fcfs is skipped because the lock has no doorway.")
-	}
 	return l.conclude(r, space), nil
 }
 

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -14,6 +15,7 @@ import (
 	"github.com/flicker-testbed/flicker/internal/program"
 	"github.com/flicker-testbed/flicker/internal/result"
 	"github.com/flicker-testbed/flicker/internal/sim"
+	"github.com/flicker-testbed/flicker/internal/trace"
 	"github.com/flicker-testbed/flicker/registers"
 )
 
@@ -25,7 +27,7 @@ const SampledObjectSize = 4
 // NewObject makes a Subject of an object whose processes each make ops calls.
 func NewObject(name string, object constructions.Object, model porcupine.Model, settings Settings, ops int) (Subject, error) {
 	if object == nil || model.Init == nil || model.Step == nil && model.StepContext == nil {
-		return nil, fmt.Errorf("%s needs an object, and a model with Init and Step", name)
+		return nil, errors.New("the test needs an object, and a model with Init and Step")
 	}
 	if err := checkOps(ops); err != nil {
 		return nil, err
@@ -122,7 +124,7 @@ func (o *objectSpec) finish(common result.Operations, lowest history.Grade, call
 	safe := guarded.New(context.Background(), o.model)
 	safe.DescribeState = o.model.DescribeState
 	r.Specification = withUnfinished(safe.Model, r.History)
-	if r.Specification.DescribeOperation = o.describe; lowest != history.Undecided {
+	if r.Specification.DescribeOperation = o.describe; lowest == history.None || common.Properties[trace.Linearizability] == result.Holds {
 		r.Linearizable = new(lowest == history.Atomic)
 	}
 	return r

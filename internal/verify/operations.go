@@ -64,7 +64,7 @@ func (o *operations) newResult(verdict result.Verdict) result.Operations {
 // Shape implements Subject.
 func (o *operations) Shape() (schedule.Shape, error) {
 	shape, err := o.probe()
-	shape.Rounds = o.identity.Workload.Ops
+	shape.Rounds = 3 * o.identity.Workload.Ops // most schedules then last through the whole workload
 	return shape, err
 }
 
@@ -167,8 +167,12 @@ func (o *operations) caveats(r *result.Operations, stopped, overflowed bool) {
 	case r.Bounded:
 		r.Notes = append(r.Notes, "Stamps are bounded by the workload, and no run that was covered reached the bound.")
 	}
-	if r.Overlapping == 0 && o.N > 1 && (r.Exhaustive || r.Histories >= 100) && r.Counterexample == nil {
+	if r.Overlapping == 0 && o.N > 1 && r.Sampled != nil && r.Histories >= 100 && r.Counterexample == nil {
 		r.Empty, r.Warnings = true, append(r.Warnings, "NO TWO OPERATIONS OVERLAPPED in any history, so this pass shows little.")
+	}
+	if r.Properties[trace.WaitFreedom] == result.Holds {
+		r.Notes = append(r.Notes, "Wait-freedom is shown for this workload only. A retry loop that is merely lock-free passes too, "+
+			"since the others run out of operations; its worst case then grows with the workload.")
 	}
 	o.subject.caveats(&r.Findings, overflowed)
 }

@@ -71,6 +71,9 @@ func (o *operations) Sample(ctx context.Context, how Sampling) (result.Tested, e
 		return nil, err
 	}
 	r := o.newResult(result.NotFound)
+	if o.Crashes == 0 {
+		r.Properties[o.progress()] = result.Skipped
+	}
 	judge := &operationsJudge{operations: o, totals: &r, finishing: 500 + 20*shape.Round*o.N}
 	s, last := &sampler{Sampling: how, judge: judge, shape: shape}, shown{grade: history.Atomic}
 	err = o.simulate(func(simulator *sim.Simulator) error {

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -21,7 +22,7 @@ const maxValues = 1 << 16
 func NewRegister(name string, construction registers.Construction, settings Settings, w result.Workload, claim history.Grade) (Subject, error) {
 	switch {
 	case construction == nil:
-		return nil, fmt.Errorf("%s: the construction is nil", name)
+		return nil, errors.New("the construction is nil")
 	case w.Writers < 1 || w.Readers < 1 || w.Writers > program.MaxProcesses-w.Readers:
 		return nil, fmt.Errorf("a register needs a writer and a reader, and takes %d processes at most, not %s and %s",
 			program.MaxProcesses, result.Plural(w.Writers, "writer"), result.Plural(w.Readers, "reader"))
