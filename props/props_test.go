@@ -94,12 +94,45 @@ func TestOptionsReachTheModel(t *testing.T) {
 	assert.Equal(t, props.Violated, exclusion(algorithms.Dekker, props.TSO(1), props.Over(registers.Atomic)))
 }
 
-func TestOperationsOfOneStepAreProved(t *testing.T) {
+// Its operations take one step, and their results are too far apart to guess.
+func TestACorrectCounterIsNeverFoundWanting(t *testing.T) {
+	t.Parallel()
 	counter := func(m *registers.Memory, n, ops int) []constructions.Operation {
-		count := m.Int("count", 0, n*ops, registers.ReadModifyWrite())
-		return []constructions.Operation{{Run: func(p *registers.Process) int { return count.Update(p, func(n int) int { return n + 1 }) }}}
+		count, done := m.Int("count", 0, n*ops, registers.ReadModifyWrite()), m.Bit("done", registers.Always(registers.Atomic))
+		return []constructions.Operation{{Run: func(p *registers.Process) int {
+			old := count.Update(p, func(n int) int { return n + 1 })
+			if p.ID() == 0 {
+				done.Read(p)
+			}
+			return 100 * old
+		}}}
 	}
-	assert.Equal(t, props.Holds, props.ProveObject(t, counter, counterModel).Verdicts[props.Linearizability])
+	model := porcupine.Model{Init: counterModel.Init, Step: func(state, _, output any) (bool, any) { return output == state, state.(int) + 100 }}
+	states := props.ProveObject(t, counter, model).States
+	props.ProveObject(t, counter, model, props.Crashes(1))
+	props.SampleObject(t, counter, model, props.Crashes(1), props.Runs(200))
+	for limit := states - 6; limit < states; limit++ {
+		result, err := props.Object(counter, model, props.MaxStates(limit)).Prove(t.Context())
+		require.NoError(t, err)
+		assert.Equal(t, props.Undecided, result.Verdicts[props.Linearizability], "with %d states", limit)
+	}
+}
+
+func TestWeakestTellsDottedNamesApart(t *testing.T) {
+	t.Parallel()
+	gated := func(m *registers.Memory, _ int) algorithms.Lock {
+		turn, flag := m.Int("gate.turn", 0, 1), m.Bits("gate", 2)
+		return algorithms.Lock{
+			Enter: func(p *registers.Process) {
+				i := p.ID()
+				flag[i].Write(p, true)
+				turn.Write(p, i)
+				p.Await(func() bool { return !flag[1-i].Read(p) || turn.Read(p) != i })
+			},
+			Exit: func(p *registers.Process) { flag[p.ID()].Write(p, false) },
+		}
+	}
+	assert.Equal(t, []props.Memory{{Registers: map[string]registers.Semantics{"gate": registers.Safe, "gate.turn": registers.Atomic}}}, props.Weakest(t, gated))
 }
 
 func TestWeakest(t *testing.T) {

@@ -73,8 +73,8 @@ func constructionEntry(construction registers.Construction) constructions.Entry 
 
 // Object makes the Test of an object. The model gets a [constructions.Call] as
 // its input, and an int as its output. A call that a crash leaves unfinished may
-// have had no effect, or that of any result within the history's length of 0,
-// of an argument or of another result.
+// have had no effect, or that of any result that other runs have shown, or that is
+// near 0, an argument or a result of its history.
 func Object(object constructions.Object, model porcupine.Model, options ...Option) *Test {
 	s := settings{kind: result.KindObject, name: functionName(object), workload: result.Workload{Ops: 2}}
 	s.N, s.Semantics = 2, registers.Safe
@@ -132,10 +132,8 @@ func (t *Test) sample(ctx context.Context, how verify.Sampling) (*Result, error)
 
 // Prove searches every schedule and flicker. When ctx ends, what is left is undecided.
 func (t *Test) Prove(ctx context.Context) (*Result, error) {
-	return t.do(ctx, func(ctx context.Context) (result.Tested, error) {
-		defer t.takeTurn(ctx)()
-		return t.subject.Search(ctx, t.options.limits)
-	})
+	defer t.takeTurn(ctx)() // before the clock of Timeout starts
+	return t.do(ctx, func(ctx context.Context) (result.Tested, error) { return t.subject.Search(ctx, t.options.limits) })
 }
 
 // searchTurn keeps parallel tests from each taking half of the memory.

@@ -50,13 +50,14 @@ func (t *Test) weakest(tb testing.TB, sampled bool) (*result.Weakest, error) {
 	}
 	ctx, cancel := contextOf(tb)
 	defer cancel()
+	sampling := &t.options.sampling
+	if !sampled {
+		sampling = nil
+		defer t.takeTurn(ctx)()
+	}
 	ctx, cancel = t.limited(ctx)
 	defer cancel()
-	if sampled {
-		return lock.Weakest(ctx, t.options.limits, &t.options.sampling)
-	}
-	defer t.takeTurn(ctx)()
-	return lock.Weakest(ctx, t.options.limits, nil)
+	return lock.Weakest(ctx, t.options.limits, sampling)
 }
 
 func memoryOf(assignment result.Assignment) Memory {

@@ -87,7 +87,7 @@ func Unfold(ctx context.Context, m *machine.Machine, effort Effort) (Set, error)
 		for id := range set {
 			u := newUnfolder(ctx, m, id, pulse)
 			u.expandAll()
-			u.testMerges(int(effort) / m.N)
+			u.testMerges(effort)
 			set[id] = minimal(u.Automaton)
 		}
 		return nil
@@ -112,7 +112,7 @@ func Lazily(ctx context.Context, m *machine.Machine, effort Effort, use func(Set
 			return err
 		}
 		for _, a := range set {
-			a.lazy.testMerges(int(effort) / m.N)
+			a.lazy.testMerges(effort)
 		}
 		return set.conform(ctx, m, effort, pulse)
 	})

@@ -11,7 +11,7 @@ import (
 )
 
 // reruns is how often code must repeat a departure before a merge is blamed for it.
-const reruns = 30
+const reruns = 12
 
 // diagnose explains a replay in which the code did not do what its automaton does.
 func (u *unfolder) diagnose(failed *replay) error {
@@ -49,7 +49,8 @@ func (u *unfolder) brokenPromise(p promise, arrived arrival, expected edge) erro
 	switch p.kind {
 	case program.MarkAt:
 		return program.Errorf(p.site, "At(%q) merges paths that go on differently: %s; "+
-			"list every Go variable that matters later among its live values, and give each place its own label", p.label, difference)
+			"list every Go variable that matters later among its live values (or, if it is a caller's, make it a Memory.Private), "+
+			"and give each place its own label", p.label, difference)
 	case program.MarkTry:
 		return program.Errorf(p.site, "a failed try of this Await changes a Go variable that matters later: %s; "+
 			"keep that variable in a Memory.Private, or write the loop with At", difference)

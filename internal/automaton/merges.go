@@ -22,7 +22,8 @@ type usage struct{ epoch, count int32 }
 const maxWalk = 400
 
 // testMerges tests every merge at least once, and more as the budget of steps allows.
-func (u *unfolder) testMerges(budget int) {
+func (u *unfolder) testMerges(effort Effort) {
+	budget := int(effort) / u.machine.N
 	t := &tester{unfolder: u, random: rand.New(rand.NewPCG(1, uint64(u.id))), uses: make([]usage, len(u.edges))}
 	for _, m := range u.merges {
 		t.epoch++
@@ -32,7 +33,7 @@ func (u *unfolder) testMerges(budget int) {
 			t.walk(path, true)
 		}
 	}
-	t.testLoops(budget)
+	t.testLoops(int(effort), budget)
 	if len(u.merges) == 0 {
 		t.walk(nil, true) // code with no merge must still repeat itself
 	}
@@ -87,7 +88,7 @@ const (
 )
 
 // testLoops goes round each loop many times, which shows a counter that the mark left out.
-func (t *tester) testLoops(budget int) {
+func (t *tester) testLoops(effort, budget int) {
 	heads := map[int32][]merge{}
 	var order []int32
 	for _, m := range t.merges {
@@ -105,6 +106,7 @@ func (t *tester) testLoops(budget int) {
 		share := budget / len(order)
 		if p := heads[head][0].promise; !tested[p] { // each mark in the code gets one long test
 			tested[p], share = true, budget/2
+			t.repeatLong(head, loops, effort)
 		}
 		for times, end := 4, t.work+share/2; times <= mostRepeats && t.work+times*len(loops[0]) < end; times *= 4 {
 			t.repeat(head, loops, times+1)
@@ -112,6 +114,22 @@ func (t *tester) testLoops(budget int) {
 		for times, end := 2, t.work+share/2; times <= everyRepeat && (t.work < end || times == 2); times++ {
 			t.repeat(head, loops, times)
 		}
+	}
+}
+
+// repeatLong goes round each of a few loops alone, since a mixture may reset a
+// counter. Processes mostly share their code, so only the first goes furthest.
+func (t *tester) repeatLong(head int32, loops [][]int32, effort int) {
+	const mostLoops = 8
+	if effort <= int(Light) {
+		return
+	}
+	for i, loop := range loops[:min(len(loops), mostLoops)] {
+		steps := effort / 32
+		if t.id == 0 && i == 0 {
+			steps = effort + effort/16
+		}
+		t.repeat(head, loops[i:i+1], 1+steps/len(loop))
 	}
 }
 

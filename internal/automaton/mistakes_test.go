@@ -135,6 +135,17 @@ func TestPlantedMistakesNameTheirLine(t *testing.T) {
 		"the seventh try matters": {countingTries(func(n int) bool { return n == 7 }), "counts tries", "a failed try"},
 		"the 123rd try matters":   {countingTries(func(n int) bool { return n == 123 }), "counts tries", "a failed try"},
 		"many tries matter":       {countingTries(func(n int) bool { return n > 10_000 }), "counts tries", "a failed try"},
+		"a million tries matter":  {countingTries(func(n int) bool { return n > 1_000_000 }), "counts tries", "a failed try"},
+		"equal values in a row matter": {entry(func(p *process, x registers.Int, _ registers.Bit) {
+			last, same := 0, 0
+			p.Await(func() bool { // in a row
+				v := x.Read(p)
+				if same++; v != last {
+					last, same = v, 0
+				}
+				return v == 0 || same == 5000
+			})
+		}), "in a row", "a failed try"},
 		"an Await gives up": {entry(func(p *process, _ registers.Int, b registers.Bit) {
 			tries := 0
 			p.Await(func() bool { tries++; return b.Read(p) || tries == 1000 }) // gives up

@@ -30,6 +30,14 @@ func (s *Space) eventOf(label graph.Label) Event {
 	return s.events[label-firstEvent]
 }
 
+// Results lists what operations have returned, some more than once.
+func (s *Space) Results() (results []int) {
+	for _, e := range s.events {
+		results = append(results, e.Result)
+	}
+	return results
+}
+
 func (in *interpreter) event(o outcome) Event {
 	e := Event{Actor: o.Actor, Returned: o.effect.Returned, Result: o.effect.Result}
 	if o.Actor.Role() == machine.Run && in.at(in.from, o.Actor.Process()).Kind == program.Invoke {

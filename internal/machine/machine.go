@@ -34,7 +34,7 @@ type Override struct {
 type Config struct {
 	N         int
 	Semantics registers.Semantics
-	Overrides []Override // later ones win
+	Overrides []Override // the longest name wins, and of equal ones the last
 	Buffer    int        // the size of each store buffer; 0 for none
 	Crashes   int
 	Bound     int // 0 for the default
@@ -169,10 +169,14 @@ func (m *Machine) semanticsFor(r *program.Register) registers.Semantics {
 	if r.ReadModifyWrite || m.Buffer > 0 {
 		return registers.Atomic
 	}
-	for _, o := range slices.Backward(m.Overrides) {
-		if o.covers(r) {
-			return o.Semantics
+	var closest *Override
+	for i, o := range m.Overrides {
+		if o.covers(r) && (closest == nil || len(o.Name) >= len(closest.Name)) {
+			closest = &m.Overrides[i]
 		}
+	}
+	if closest != nil {
+		return closest.Semantics
 	}
 	if own, ok := r.Semantics.(registers.Semantics); ok {
 		return own

@@ -48,7 +48,8 @@ func (s *State) runOptions(process int, p *Process) {
 			s.choices.Add(value, value)
 			return
 		}
-		s.Readable(a.Register)
+		s.machine.SemanticsOf(a.Register).Read(s.cell(a.Register, process), (*registers.Values)(&s.choices))
+		s.checkChoices(a.Register)
 	case program.Write:
 		write := registers.Write{Value: a.Value, Steps: p.Phase}
 		s.machine.SemanticsOf(a.Register).Write(s.cell(a.Register, process), write, (*registers.Values)(&s.choices))
@@ -62,14 +63,6 @@ func (s *State) runOptions(process int, p *Process) {
 	default:
 		s.allowIf(!a.Kind.Ends())
 	}
-}
-
-// Readable gives what a read of memory may return now, valid as for Options.
-func (s *State) Readable(register int32) *program.Choices {
-	s.choices.Reset()
-	s.machine.SemanticsOf(register).Read(s.cell(register, -1), (*registers.Values)(&s.choices))
-	s.checkChoices(register)
-	return &s.choices
 }
 
 func (s *State) cell(register int32, except int) registers.Cell {

@@ -22,11 +22,11 @@ type Process struct {
 	idleMarks int
 	scope     Scope
 
-	parked    bool // the driver has the turn
-	updating  bool
-	abandoned bool
-	doorway   bool
-	fault     *Error
+	parked   bool // the driver has the turn
+	updating bool
+	ending   any // the panic that is ending the process
+	doorway  bool
+	fault    *Error
 }
 
 // Sentinels that unwind the user's stack.
@@ -44,14 +44,18 @@ func (abandon) Error() string {
 // or until the driver abandons it.
 func (p *Process) Run() (last Action, previous Effect, ended bool) {
 	defer func() {
-		switch r := recover().(type) {
+		cause := recover()
+		if p.ending != nil {
+			cause = p.ending
+		}
+		switch r := cause.(type) {
 		case nil, abandon:
 		case passBound:
 			last = Action{Kind: Stopped}
 		default:
 			last, p.fault = Action{Kind: Faulted}, asError(r)
 		}
-		last.Section, previous, ended = p.section, p.effect, !p.abandoned
+		last.Section, previous, ended = p.section, p.effect, p.ending != abandon{}
 	}()
 	p.pulse.beat()
 	p.memory.body(p)
@@ -74,7 +78,7 @@ func (p *Process) Section() Section { return p.section }
 func (p *Process) Privates() []int { return p.privates }
 
 func (p *Process) step(kind Kind, register int32, value int) int {
-	if p.abandoned || p.parked || p.updating {
+	if p.ending != nil || p.parked || p.updating {
 		p.refuseStep()
 	}
 	previous := p.effect
@@ -83,8 +87,7 @@ func (p *Process) step(kind Kind, register int32, value int) int {
 	input, ok := p.driver.Next(Action{Kind: kind, Section: p.section, Register: register, Value: value}, previous)
 	p.parked = false
 	if !ok {
-		p.abandoned = true
-		panic(abandon{})
+		p.end(abandon{})
 	}
 	p.steps++
 	p.calls, p.idleMarks = 0, 0
@@ -92,20 +95,34 @@ func (p *Process) step(kind Kind, register int32, value int) int {
 	return input
 }
 
+// end unwinds the user's stack. The cause is kept, so that neither a deferred
+// access nor a recover in the user's code can carry the process on.
+func (p *Process) end(cause any) {
+	if p.ending == nil {
+		p.ending = cause
+	}
+	panic(p.ending)
+}
+
+func (p *Process) fail(format string, args ...any) { p.end(Errorf(Caller(), format, args...)) }
+
 func (p *Process) refuseStep() {
 	switch {
-	case p.abandoned: // a deferred access, or a recover, in the user's code
-		panic(abandon{})
+	case p.ending != nil:
+		panic(p.ending)
 	case p.parked:
 		Fail("another process uses the Process value of P%d; pass each its own", p.id)
 	default:
-		Fail("the function of a read-modify-write accesses a register")
+		p.fail("the function of a read-modify-write accesses a register")
 	}
 }
 
 func (p *Process) mark(kind MarkKind, scope Scope, label string, live []int) {
+	if p.ending != nil {
+		panic(p.ending)
+	}
 	if p.idleMarks++; p.idleMarks > maxIdleMarks {
-		Fail("this loop spins with no access, so nothing that another process does can end it; " +
+		p.fail("this loop spins with no access, so nothing that another process does can end it; " +
 			"read a register in it (processes cannot share plain Go variables)")
 	}
 	if p.marker != nil {
@@ -146,7 +163,7 @@ func (p *Process) EndCall(outer Scope) { p.scope = outer }
 // EndDoorway moves the process from Entry to Waiting.
 func (p *Process) EndDoorway() {
 	if !p.section.Entering() {
-		Fail("EndDoorway is called outside the entry")
+		p.fail("EndDoorway is called outside the entry")
 	}
 	p.section, p.doorway = Waiting, true
 }
@@ -157,7 +174,7 @@ const MaxDelay = 255
 // Delay waits for the other processes to make some accesses.
 func (p *Process) Delay(accesses int) {
 	if accesses < 0 || accesses > MaxDelay {
-		Fail("Delay(%d) is outside 0..%d", accesses, MaxDelay)
+		p.fail("Delay(%d) is outside 0..%d", accesses, MaxDelay)
 	}
 	if !p.memory.Untimed {
 		p.step(Delay, 0, accesses)
@@ -198,7 +215,7 @@ func (p *Process) fenceAfter(site Site) {
 // Update replaces a register's value by change(old) in one step.
 func (p *Process) Update(r *Register, change func(old int) int) (old int) {
 	if !r.ReadModifyWrite {
-		Fail("%s is used for a read-modify-write; declare it with registers.ReadModifyWrite()", r.Name)
+		p.fail("%s is used for a read-modify-write; declare it with registers.ReadModifyWrite()", r.Name)
 	}
 	p.CheckRead(r)
 	p.CheckWrite(r, r.Min)
@@ -224,17 +241,17 @@ func (p *Process) CheckWrite(r *Register, value int) {
 	case r.Writers>>p.id&1 == 0 || r.memory != p.memory:
 		p.refuseAccess(r, "write")
 	case value > r.Max && r.Bounded:
-		panic(passBound{})
+		p.end(passBound{})
 	case value < r.Min || value > r.Max:
-		Fail("P%d writes %d to %s, outside its range %d..%d", p.id, value, r.Name, r.Min, r.Max)
+		p.fail("P%d writes %d to %s, outside its range %d..%d", p.id, value, r.Name, r.Min, r.Max)
 	}
 }
 
 func (p *Process) refuseAccess(r *Register, verb string) {
 	if r.memory != p.memory {
-		Fail("%s was declared in another run; declare registers inside the function that is tested", r.Name)
+		p.fail("%s was declared in another run; declare registers inside the function that is tested", r.Name)
 	}
-	Fail("P%d is not declared to %s %s", p.id, verb, r.Name)
+	p.fail("P%d is not declared to %s %s", p.id, verb, r.Name)
 }
 
 // RunRounds is the life of a process that uses a lock.

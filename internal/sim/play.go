@@ -72,7 +72,7 @@ func (s *Simulator) Finish(limit int) (finished bool) {
 		for process := range s.Processes {
 			if s.Processes[process].Action.Section != program.Remainder && !s.HasCrashed(process) {
 				open = true
-				s.TryStep(s.mover(machine.Run.As(process)))
+				s.TryStep(machine.Run.As(process))
 			}
 		}
 		for process := 0; open && s.Machine.Buffer > 0 && process < s.Machine.N; process++ {
@@ -85,8 +85,9 @@ func (s *Simulator) Finish(limit int) (finished bool) {
 	return false
 }
 
-// TryStep takes an actor's first option, if it has one.
+// TryStep takes an actor's first option, if it has one, or drains what its step waits for.
 func (s *Simulator) TryStep(actor machine.Actor) (stepped bool) {
+	actor = s.mover(actor)
 	options := s.Options(actor)
 	if options.Len() == 0 {
 		return false
@@ -95,9 +96,9 @@ func (s *Simulator) TryStep(actor machine.Actor) (stepped bool) {
 	return true
 }
 
-// Solo runs one process alone until it is back in its remainder, for at most
+// solo runs one process alone until it is back in its remainder, for at most
 // limit steps. Its operation, if it has a choice, is the last on offer.
-func (s *Simulator) Solo(process, limit int) (finished bool) {
+func (s *Simulator) solo(process, limit int) (finished bool) {
 	for range limit {
 		move := machine.Move{Actor: s.mover(machine.Run.As(process))}
 		options := s.Options(move.Actor)
@@ -124,7 +125,7 @@ func (s *Simulator) Probe() (schedule.Shape, error) {
 		if err := s.Begin(); err != nil {
 			return shape, err
 		}
-		if s.Solo(process, 5000+100*len(s.Values)) {
+		if s.solo(process, 5000+100*len(s.Values)) {
 			shape.Round = max(shape.Round, len(s.Taken))
 		} else {
 			shape.Round = max(shape.Round, assumedRound)

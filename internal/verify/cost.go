@@ -50,15 +50,11 @@ func passAlone(s *sim.Simulator, process int) (entry, exit result.Accesses, pass
 	const longestPassage = 1_000_000
 	p := &s.Processes[process]
 	for range longestPassage {
-		if s.MustDrain(process) {
-			s.TryStep(machine.Drain.As(process))
-			continue
-		}
 		section := &entry
 		if p.Action.Section == program.Exit {
 			section = &exit
 		}
-		if p.Action.Kind.Accesses() && p.Phase == 0 {
+		if p.Action.Kind.Accesses() && p.Phase == 0 && !s.MustDrain(process) {
 			if section.All++; s.Machine.Declared[p.Action.Register].Home != process {
 				section.Remote++
 			}

@@ -132,3 +132,33 @@ func TestBadDeclarationsAreErrors(t *testing.T) {
 		assert.Regexp(t, `^mine: (faults_test.go:\d+: |two)`, err.Error())
 	}
 }
+
+func TestARecoverInTheCodeHidesNothing(t *testing.T) {
+	r := searched(t, newLock(t, inFront(func(p *process, x registers.Int) {
+		defer func() { _ = recover() }()
+		x.Write(p, 7)
+	}), 2, registers.Safe))
+	assert.Contains(t, r.Fault, "outside its range")
+
+	recovering := inFront(func(p *process, x registers.Int) {
+		p.Await(func() bool {
+			defer func() { _ = recover() }()
+			return x.Read(p) == 0
+		})
+	})
+	assert.Equal(t, result.GradeS, searched(t, newLock(t, recovering, 2, registers.Safe)).Grade)
+}
+
+func TestAProcessAtItsBoundMakesNoDeferredAccess(t *testing.T) {
+	r := searched(t, newLock(t, before(algorithms.Anderson, func(m *registers.Memory) func(*process) {
+		ticket, after := m.Int("ticket", 0, 1, registers.Bounded()), m.Bit("after")
+		return func(p *process) {
+			if after.Read(p) {
+				panic("the deferred write ran")
+			}
+			defer after.Write(p, true)
+			ticket.Write(p, 2)
+		}
+	}), 2, registers.Safe))
+	assert.Empty(t, r.Fault)
+}

@@ -55,6 +55,15 @@ type objectSpec struct {
 	object string
 	model  porcupine.Model
 	calls  []constructions.Call // by choice
+	known  []int                // results that calls have had in other runs
+}
+
+func (*objectSpec) guesses() bool { return true }
+
+func (o *objectSpec) knowing(results []int) specification {
+	informed := *o
+	informed.known = results
+	return &informed
 }
 
 func (o *objectSpec) history(calls []sim.Call) []porcupine.Operation {
@@ -74,7 +83,7 @@ func (o *objectSpec) history(calls []sim.Call) []porcupine.Operation {
 }
 
 func (o *objectSpec) grade(ctx context.Context, calls []sim.Call) (history.Grade, error) {
-	switch verdict, err := linearizable(ctx, o.model, o.history(calls)); {
+	switch verdict, err := linearizable(ctx, o.model, o.history(calls), o.known); {
 	case err != nil || verdict == porcupine.Unknown:
 		return history.Undecided, err
 	case verdict == porcupine.Ok:
@@ -123,7 +132,7 @@ func (o *objectSpec) finish(common result.Operations, lowest history.Grade, call
 	r := &result.Object{Object: o.object, Operations: common, History: o.history(calls)}
 	safe := guarded.New(context.Background(), o.model)
 	safe.DescribeState = o.model.DescribeState
-	r.Specification = withUnfinished(safe.Model, r.History)
+	r.Specification = withUnfinished(safe.Model, r.History, o.known)
 	if r.Specification.DescribeOperation = o.describe; lowest == history.None || common.Properties[trace.Linearizability] == result.Holds {
 		r.Linearizable = new(lowest == history.Atomic)
 	}

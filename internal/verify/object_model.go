@@ -17,9 +17,9 @@ type unfinished struct{}
 // gradingTime ends the check of one history that is far larger than a test should make.
 const gradingTime = time.Minute
 
-func linearizable(ctx context.Context, model porcupine.Model, ops []porcupine.Operation) (porcupine.CheckResult, error) {
+func linearizable(ctx context.Context, model porcupine.Model, ops []porcupine.Operation, known []int) (porcupine.CheckResult, error) {
 	safe := guarded.New(ctx, model)
-	verdict := porcupine.CheckOperationsTimeout(withUnfinished(safe.Model, ops), ops, gradingTime)
+	verdict := porcupine.CheckOperationsTimeout(withUnfinished(safe.Model, ops, known), ops, gradingTime)
 	if safe.Err() != nil || ctx.Err() != nil {
 		return porcupine.Unknown, safe.Err()
 	}
@@ -27,11 +27,11 @@ func linearizable(ctx context.Context, model porcupine.Model, ops []porcupine.Op
 }
 
 // withUnfinished lets an unfinished call have no effect, or that of any plausible result. The model must have a Step.
-func withUnfinished(model porcupine.Model, ops []porcupine.Operation) porcupine.Model {
+func withUnfinished(model porcupine.Model, ops []porcupine.Operation, known []int) porcupine.Model {
 	if !slices.ContainsFunc(ops, func(op porcupine.Operation) bool { return op.Output == unfinished{} }) {
 		return model
 	}
-	results := plausibleResults(ops)
+	results := plausibleResults(ops, known)
 	open := porcupine.NondeterministicModel{
 		Partition: model.Partition, Equal: model.Equal, DescribeState: model.DescribeState,
 		Init: func() []any { return []any{model.Init()} },
@@ -53,15 +53,15 @@ func withUnfinished(model porcupine.Model, ops []porcupine.Operation) porcupine.
 
 func (unfinished) String() string { return "unfinished" }
 
-// plausibleResults are those near 0, or near an argument or a result of the history.
-func plausibleResults(ops []porcupine.Operation) (results []any) {
+// plausibleResults are those known, and those near 0, or near an argument or a result of the history.
+func plausibleResults(ops []porcupine.Operation, known []int) (results []any) {
 	centres := []int{0}
 	for _, op := range ops {
 		call, _ := op.Input.(constructions.Call)
 		returned, _ := op.Output.(int)
 		centres = append(centres, call.Argument, returned)
 	}
-	var near []int
+	near := slices.Clone(known)
 	for _, centre := range centres {
 		for offset := -len(ops); offset <= len(ops); offset++ {
 			near = append(near, centre+offset)

@@ -23,6 +23,10 @@ type specification interface {
 	name(process, choice int) (operation, call string)
 	// returned gives a call's result as a timeline shows it.
 	returned(call sim.Call) string
+	// guesses reports whether it has to guess the result of a call that did not return.
+	guesses() bool
+	// knowing gives a specification that also tries these results for such a call.
+	knowing(results []int) specification
 	// finish makes the subject's own kind of result, given the lowest grade and calls that have it.
 	finish(common result.Operations, lowest history.Grade, calls []sim.Call) result.Tested
 }
@@ -43,6 +47,13 @@ func checkOps(ops int) error {
 		return fmt.Errorf("each process makes from 1 to %d operations, not %d", maxOps, ops)
 	}
 	return nil
+}
+
+// knowing gives a copy whose specification knows of results that calls can have.
+func (o *operations) knowing(results []int) *operations {
+	informed := *o
+	informed.spec = o.spec.knowing(results)
+	return &informed
 }
 
 // progress is the property that calls must finish by: on every fair run, or whoever crashes.
@@ -124,7 +135,7 @@ func (o *operations) firstFailure(ctx context.Context, calls []sim.Call, grade h
 	var ends []int
 	for _, call := range calls {
 		open := slices.ContainsFunc(calls, func(other sim.Call) bool { return other.Start < call.End && call.End < other.End })
-		if call.End > 0 && (!open || o.identity.Kind == result.KindRegister) { // a register's pending calls are well defined
+		if call.End > 0 && (!open || !o.spec.guesses()) {
 			ends = append(ends, call.End)
 		}
 	}

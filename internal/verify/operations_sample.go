@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/flicker-testbed/flicker/history"
 	"github.com/flicker-testbed/flicker/internal/result"
@@ -64,11 +66,40 @@ func (j *operationsJudge) count(s *sim.Simulator) {
 
 func (j *operationsJudge) settles(v violation) bool { return v.grade == history.None }
 
+// someResults gives those of the calls in some runs with no crash.
+func (o *operations) someResults(shape schedule.Shape) ([]int, error) {
+	const runs = 200
+	shape.Crashes = 0
+	seen, series := map[int]bool{}, schedule.NewSeries(shape, DefaultSeed)
+	err := o.simulate(func(s *sim.Simulator) error {
+		for index := range runs {
+			if err := s.Play(series.At(index), false); err != nil {
+				return err
+			}
+			for _, call := range s.Calls {
+				seen[call.Result] = true
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return slices.Collect(maps.Keys(seen)), nil
+}
+
 // Sample implements Subject.
 func (o *operations) Sample(ctx context.Context, how Sampling) (result.Tested, error) {
 	shape, err := o.Shape()
 	if err != nil {
 		return nil, err
+	}
+	if o.Crashes > 0 && o.spec.guesses() {
+		results, err := o.someResults(shape)
+		if err != nil {
+			return nil, err
+		}
+		o = o.knowing(results)
 	}
 	r := o.newResult(result.NotFound)
 	if o.Crashes == 0 {

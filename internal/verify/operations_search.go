@@ -84,7 +84,7 @@ func (o *operations) Search(ctx context.Context, limits budget.Limits) (result.T
 }
 
 func (s *operationsSearch) analyse(ctx context.Context) (err error) {
-	s.runs[trace.Fault] = s.space.Fault()
+	s.runs[trace.Fault], s.operations = s.space.Fault(), s.knowing(s.space.Results())
 	if err := s.gradeAll(ctx, false); err != nil {
 		return err
 	}
@@ -111,6 +111,11 @@ func (s *operationsSearch) analyse(ctx context.Context) (err error) {
 // gradeAll grades each distinct history once, and keeps a short run to one with the lowest grade.
 func (s *operationsSearch) gradeAll(ctx context.Context, invocationOrder bool) error {
 	histories, listErr := s.space.Histories(ctx, invocationOrder)
+	if !s.space.Complete && s.spec.guesses() { // nothing is known yet of how the open calls would end
+		histories = slices.DeleteFunc(histories, func(h explore.History) bool {
+			return slices.ContainsFunc(callsOf(s.space.Events(h)), func(call sim.Call) bool { return call.End == 0 })
+		})
+	}
 	grades, overlapping := make([]history.Grade, len(histories)), make([]bool, len(histories))
 	gradeErr := budget.Each(s.limits.Workers, len(histories), func(worker, i int) (err error) {
 		if worker == 0 {

@@ -104,6 +104,10 @@ func (r registerSpec) explain(ctx context.Context, calls []sim.Call) (string, er
 	return explanation.Sentence, err
 }
 
+func (registerSpec) guesses() bool { return false }
+
+func (r registerSpec) knowing([]int) specification { return r }
+
 func (r registerSpec) name(process, choice int) (operation, call string) {
 	if process >= r.Writers {
 		return "read", "read"

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -182,9 +183,9 @@ func (w *weakening) test(ctx context.Context, candidate *Lock) (r *result.Lock, 
 	return candidate.judge(ctx, automata, space, true)
 }
 
-// explain says for each coordinate what fails when it is one lower.
-func (w *weakening) explain(ctx context.Context, point []int) (result.Assignment, error) {
-	assignment := result.Assignment{}
+// explain says for each coordinate what fails when it is one lower. With an error, it still gives them all.
+func (w *weakening) explain(ctx context.Context, point []int) (assignment result.Assignment, failed error) {
+	assignment = result.Assignment{}
 	for i, level := range point {
 		var need result.Need
 		var weaker string
@@ -197,11 +198,11 @@ func (w *weakening) explain(ctx context.Context, point []int) (result.Assignment
 		if level > 0 {
 			lower := slices.Clone(point)
 			lower[i]--
-			r, err := w.try(ctx, lower)
-			if err != nil {
-				return assignment, err
+			if r, err := w.try(ctx, lower); err == nil {
+				need.Why, need.Command, need.Counterexample = weaker+w.failure(r), w.command(r), r.Counterexample
+			} else {
+				need.Why, failed = weaker+"the goal is lost, but a limit ended the search for a run that shows it.", cmp.Or(failed, err)
 			}
-			need.Why, need.Command, need.Counterexample = weaker+w.failure(r), w.command(r), r.Counterexample
 		}
 		if level > 0 || need.Register != "" {
 			assignment = append(assignment, need)
@@ -214,7 +215,7 @@ func (w *weakening) explain(ctx context.Context, point []int) (result.Assignment
 			})
 		}
 	}
-	return assignment, nil
+	return assignment, failed
 }
 
 func (w *weakening) failure(r *result.Lock) string {
