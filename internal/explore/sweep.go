@@ -5,7 +5,6 @@ import (
 	"sync"
 
 	"github.com/flicker-testbed/flicker/internal/budget"
-	"github.com/flicker-testbed/flicker/internal/program"
 	"github.com/flicker-testbed/flicker/internal/stateset"
 )
 
@@ -65,7 +64,7 @@ func (s *Space) sweep(ctx context.Context, fused bool) (alarmed bool, err error)
 func (s *sweep) run(ctx context.Context) (alarmed bool, err error) {
 	start := s.start()
 	for process := range s.processes {
-		s.sweepers[0].table.skip(start, process, program.Start)
+		s.sweepers[0].table.fusing.after(start, process)
 	}
 	level := [][]uint64{append(s.newPage(), s.visited.Add(int(s.visited.Shard(start[0])), start)...)}
 	for len(level) > 0 && !alarmed {

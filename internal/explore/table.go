@@ -16,7 +16,7 @@ type table struct {
 	interpreter *interpreter
 	processes   []tableProcess
 	flips       []uint64
-	fused       bool // see past
+	fusing      fusing
 
 	entered, stopped bool // some step that was asked about enters, or reaches the bound
 }
@@ -32,10 +32,11 @@ type tableProcess struct {
 // footprint is what the next step from a place touches. A set of registers is
 // the bits of their fields.
 type footprint struct {
-	key     uint64 // its own place and its register
-	touches uint64
-	changes uint64
-	writing uint64 // and the top bit in the critical section
+	key             uint64 // its own place, and what it touches
+	place, register uint64
+	touches         uint64
+	changes         uint64
+	writing         uint64 // and the top bit in the critical section
 }
 
 // critical is a bit that no state has.
@@ -62,51 +63,33 @@ func (l *layout) tabulates() bool {
 
 func newTable(l *layout, fused bool) *table {
 	const firstBits = 6
-	t := &table{interpreter: newInterpreter(l), fused: fused}
-	for _, p := range l.processes {
+	t := &table{interpreter: newInterpreter(l)}
+	if fused {
+		t.fusing = fusing{newInterpreter(l)}
+	}
+	for process, p := range l.processes {
 		footprints := make([]footprint, len(p.places))
 		for i, own := range p.places {
-			f, at := &footprints[i], p.places[t.past(&p, i, program.Leave)]
+			f, at := &footprints[i], p.places[t.fusing.past(process, i, program.Leave)]
 			if at.Kind.Accesses() {
-				f.touches = l.registers[at.Register].bits()
+				f.register = l.registers[at.Register].bits()
 			}
-			if at.Kind != program.Read {
-				f.changes = f.touches
+			if f.changes = t.fusing.mayBegin(process, at); at.Kind != program.Read {
+				f.changes |= f.register
 			}
-			if at.phase > 0 {
-				f.writing = f.touches
+			if f.touches = f.register | f.changes; at.phase > 0 {
+				f.writing = f.register
 			}
 			if own.Section == program.Critical {
 				f.writing = critical
 			}
-			f.key = p.place.bits() | f.touches
+			f.place, f.key = p.place.bits(), p.place.bits()|f.touches
 		}
 		t.processes = append(t.processes, tableProcess{
 			place: p.place, footprints: footprints, entries: make([]entry, 1<<firstBits), shift: 64 - firstBits,
 		})
 	}
 	return t
-}
-
-// past gives the place that follows one of this kind, if the table is fused and
-// that place makes an access. Otherwise it gives the place itself.
-//
-// Starting and leaving touch no register, so no other process can tell when they
-// happen. A fused table starts at once, and leaves only with the exit's first
-// step. That keeps every collision and fault, with far fewer states, but loses
-// the remainder that fairness needs.
-func (t *table) past(p *processLayout, place int, kind program.Kind) int {
-	if at := p.places[place]; t.fused && at.Kind == kind {
-		if node, _ := p.automaton.Step(at.node, 0); p.automaton.Nodes[node].Action.Kind.Accesses() {
-			return int(p.placeOf[node])
-		}
-	}
-	return place
-}
-
-func (t *table) skip(state []uint64, process int, kind program.Kind) {
-	p := &t.interpreter.processes[process]
-	p.place.set(state, t.past(p, p.place.get(state), kind))
 }
 
 // footprints is where each process is in one state.
@@ -125,10 +108,10 @@ func (t *table) load(state uint64, at *footprints) (writing uint64) {
 // key gives the bits of a state on which the step from a footprint depends.
 func (t *table) key(state uint64, f *footprint, at *footprints, writing uint64) uint64 {
 	relevant := f.key
-	if writing&f.touches != 0 {
+	if writing&f.register != 0 {
 		for _, other := range at[:len(t.processes)] {
 			// No writer is at place 0, so one that is masked out cannot pass for one.
-			relevant |= other.key & -isZero(other.writing^f.touches)
+			relevant |= other.place & -isZero(other.writing^f.register)
 		}
 	}
 	return state&relevant | critical
@@ -173,10 +156,10 @@ func (t *table) learn(state, key uint64, process int) entry {
 	learnt := entry{key: key, others: uint32(len(t.flips))}
 	var flips []uint64
 	from := []uint64{state}
-	t.skip(from, process, program.Leave)
+	t.fusing.before(from, process)
 	t.interpreter.load(from)
 	t.interpreter.steps(machine.Run.As(process), func(o outcome) {
-		t.skip(o.state, process, program.Start)
+		t.fusing.after(o.state, process)
 		switch at := t.interpreter.at(o.state, process); {
 		case at.Section == program.Critical:
 			learnt.alarms, t.entered = learnt.alarms|enters, true
