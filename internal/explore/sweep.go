@@ -42,7 +42,7 @@ type sweeper struct {
 
 const (
 	statesInPage = 1024
-	pagesInRound = 64 // for each worker
+	pagesInRound = 160 // for each worker
 )
 
 // sweep reports whether a collision or a fault can be reached.

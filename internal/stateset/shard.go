@@ -13,8 +13,8 @@ type line [16]uint32
 const (
 	lowBits   = 31
 	occupied  = 1 << lowBits
-	blockBits = 6    // a block has at least 2^6 lines, and fewer than 2^7
-	fullLine  = 13.5 // the mean at which a shard doubles; about 1 state in 30 has overflowed by then
+	blockBits = 6  // a block has at least 2^6 lines, and fewer than 2^7
+	fullLine  = 11 // the mean at which a shard doubles; about 1 state in 100 has overflowed by then
 )
 
 // shard is a row of lines, in blocks that never move.
@@ -41,7 +41,7 @@ func (sh *shard) locate(hash uint64) (block, index, rest uint64) {
 const (
 	batch  = 512
 	stride = 4
-	ahead  = 16
+	ahead  = 24
 )
 
 // add copies the states that are new to out, which may overlap them, and counts them.
