@@ -158,7 +158,9 @@ func TestAFailureIsSavedAndRunFirst(t *testing.T) {
 	sample(algorithms.Peterson).fails("flickers", "go test -run '^TestMine$/^case$'", "saved in "+file)
 	sample(algorithms.Peterson, props.Runs(1), props.Seed(4)).fails("This is the failure saved in " + file)
 	sample(algorithms.Anderson).fails(file+" no longer fits mine: at step", "no violation found")
-	sample(algorithms.Peterson, props.Over(registers.Atomic)).fails(file + " no longer fits any call")
+	if !testing.Short() { // a short test may leave out the call that a file is for
+		sample(algorithms.Peterson, props.Over(registers.Atomic)).fails(file + " no longer fits any call")
+	}
 
 	saved, err := os.ReadFile(file)
 	require.NoError(t, err)

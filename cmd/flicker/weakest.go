@@ -28,7 +28,7 @@ it has on atomic ones. Under tso, find every minimal set of lines after which a 
 		Example: `  flicker weakest peterson
   flicker weakest dekker --property mutual-exclusion
   flicker weakest peterson --registers tso
-  flicker weakest filter -n 5 --sample`,
+  flicker weakest filter -n 5 --sample --runs 1000`,
 		Args:              oneArgument,
 		ValidArgsFunction: completeNames(result.KindLock),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -118,8 +118,13 @@ func FuzzNumber(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, literal string) {
 		canonical, ok := Number(literal)
-		if d, _ := parseDecimal(literal); !ok || d.digits == "" || max(d.point, -d.point) > 1000 {
+		d, _ := parseDecimal(literal)
+		if !ok || max(d.point, -d.point) > 1000 {
 			t.Skip()
+		}
+		if d.digits == "" { // big.Rat would work out the exponent even of a zero
+			require.EqualValues(t, "0", canonical)
+			return
 		}
 		want, _ := new(big.Rat).SetString(literal)
 		got, _ := new(big.Rat).SetString(string(canonical))
