@@ -45,12 +45,12 @@ func InitialEach(value func(i int) int) Option {
 	return func(d *declaration) { d.Initial = value(max(d.index, 0)) }
 }
 
-// Writers names the only processes that may write. Any other write is a fault.
+// Writers names the only processes that may write; with no argument, all may. Any other write is a fault.
 func Writers(processes ...int) Option {
 	return func(d *declaration) { d.Writers = d.set(processes) }
 }
 
-// Readers names the only processes that may read. Any other read is a fault.
+// Readers names the only processes that may read; with no argument, all may. Any other read is a fault.
 func Readers(processes ...int) Option {
 	return func(d *declaration) { d.Readers = d.set(processes) }
 }
