@@ -81,7 +81,7 @@ func (t *tester) leastUsed(node int32, anyWillDo bool) (index int32, ok bool) {
 }
 
 // A loop is gone round so many times before the walk that leaves it: first the
-// powers of 4, which pass any limit on tries, and then every count in turn.
+// powers of 4, and then every count in turn, each as far as the budget allows.
 const (
 	mostRepeats = 1 << 16
 	everyRepeat = 1100

@@ -120,7 +120,8 @@ func (s *sweep) expand(w *sweeper, page []uint64) {
 	var alarms uint8
 	for _, item := range page {
 		if count+len(t.processes) > len(next) {
-			count = s.post(w, next[:count])
+			s.post(w, next[:count])
+			count = 0
 		}
 		state, asleep := item&(1<<width-1), item>>width
 		writing := t.load(state, &at)
@@ -143,7 +144,8 @@ func (s *sweep) expand(w *sweeper, page []uint64) {
 			if count += int(min(options, 1)); options > 1 {
 				for _, flip := range t.otherFlips(e) {
 					if count+len(t.processes) > len(next) {
-						count = s.post(w, next[:count])
+						s.post(w, next[:count])
+						count = 0
 					}
 					next[count] = from ^ flip
 					count++
@@ -155,14 +157,13 @@ func (s *sweep) expand(w *sweeper, page []uint64) {
 	w.alarmed = w.alarmed || alarms != 0
 }
 
-// post sorts successors into the outboxes, and gives how many are left.
-func (s *sweep) post(w *sweeper, states []uint64) (left int) {
+// post sorts successors into the outboxes.
+func (s *sweep) post(w *sweeper, states []uint64) {
 	hasher := s.visited.Hasher
 	for _, state := range states {
 		outbox := &w.outboxes[hasher.Shard(state)]
 		*outbox = append(*outbox, state)
 	}
-	return 0
 }
 
 func (s *sweep) keep(w *sweeper, states []uint64) {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/flicker-testbed/flicker/internal/budget"
-	"github.com/flicker-testbed/flicker/internal/explore"
 	"github.com/flicker-testbed/flicker/internal/machine"
 	"github.com/flicker-testbed/flicker/internal/program"
 	"github.com/flicker-testbed/flicker/internal/result"
@@ -74,17 +73,13 @@ func dearer(sofar *result.Accesses, other result.Accesses) *result.Accesses {
 }
 
 func (l *Lock) mostRemote(ctx context.Context, limits budget.Limits) (result.Count, error) {
-	automata, err := l.unfold(ctx)
-	if err != nil {
-		return 0, err
-	}
 	// Liveness needs what this needs: every state and every edge, collisions or not.
 	whole, err := l.with(l.Settings, trace.ExitCompletes)
 	if err != nil {
 		return 0, err
 	}
-	var space *explore.Space
-	if space, err = whole.explore(ctx, automata, limits, true); err != nil {
+	_, space, err := whole.unfoldAndExplore(ctx, whole.unfold, limits, true)
+	if err != nil {
 		return 0, err
 	}
 	switch {

@@ -26,13 +26,7 @@ const patience = 5_000_000
 // Search implements Subject.
 func (l *Lock) Search(ctx context.Context, limits budget.Limits) (result.Tested, error) {
 	limits.Report(budget.Progress{Doing: "unfolding"})
-	automata, err := l.unfold(ctx)
-	if cut, isCut := budget.AsCut(err); isCut {
-		return l.conclude(l.newSearchResult(true), &explore.Space{Cut: cut}), nil
-	} else if err != nil {
-		return nil, err
-	}
-	space, err := l.explore(ctx, automata, limits, false)
+	automata, space, err := l.unfoldAndExplore(ctx, l.unfold, limits, false)
 	if err != nil {
 		return nil, err
 	}
@@ -41,6 +35,21 @@ func (l *Lock) Search(ctx context.Context, limits budget.Limits) (result.Tested,
 		return nil, err
 	}
 	return r, nil
+}
+
+// unfolder gives a lock's automata, which several searches may share.
+type unfolder func(context.Context) (automaton.Set, error)
+
+// unfoldAndExplore gives no automata, and a space with no states, if a limit ends the unfolding.
+func (l *Lock) unfoldAndExplore(ctx context.Context, unfold unfolder, limits budget.Limits, hasty bool) (automaton.Set, *explore.Space, error) {
+	automata, err := unfold(ctx)
+	if cut, isCut := budget.AsCut(err); isCut {
+		return nil, &explore.Space{Cut: cut}, nil
+	} else if err != nil {
+		return nil, nil, err
+	}
+	space, err := l.explore(ctx, automata, limits, hasty)
+	return automata, space, err
 }
 
 // explore is hasty if only the first violation matters.
@@ -92,9 +101,10 @@ func writeSites(automata automaton.Set) []program.Site {
 	return slices.CompactFunc(sites, program.Site.Same)
 }
 
-// newSearchResult starts with each property that is asked for undecided.
-func (l *Lock) newSearchResult(doorway bool) *result.Lock {
-	r := l.newResult()
+// newSearchResult starts with each property that is asked for undecided. With no
+// automata, the lock may yet have a doorway.
+func (l *Lock) newSearchResult(automata automaton.Set) *result.Lock {
+	r, doorway := l.newResult(), automata == nil || automata.Doorway()
 	for _, property := range trace.LockProperties {
 		if l.asks(property) && (property != trace.FCFS || doorway) {
 			r.Properties[property] = result.Undecided
@@ -106,7 +116,7 @@ func (l *Lock) newSearchResult(doorway bool) *result.Lock {
 // judge decides the properties on the states that were reached. If it is
 // hasty, it stops at the first that is violated.
 func (l *Lock) judge(ctx context.Context, automata automaton.Set, space *explore.Space, hasty bool) (*result.Lock, error) {
-	r := l.newSearchResult(automata.Doorway())
+	r := l.newSearchResult(automata)
 	runs, err := l.findRuns(ctx, space, r, hasty)
 	if err == nil && !hasty && space.HasEveryEdge() && r.Properties[trace.FCFS] != result.Skipped && runs[trace.Fault] == nil {
 		err = countOvertaking(ctx, space, r, runs[trace.FCFS] != nil)

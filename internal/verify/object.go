@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/anishathalye/porcupine"
 
@@ -48,7 +49,9 @@ func NewObject(name string, object constructions.Object, model porcupine.Model, 
 	if err != nil {
 		return nil, err
 	}
-	return &operations{subject: s, spec: spec}, nil
+	o := &operations{subject: s, spec: spec}
+	o.usualResults = sync.OnceValues(o.someResults)
+	return o, nil
 }
 
 type objectSpec struct {

@@ -37,6 +37,8 @@ type operations struct {
 	spec specification
 	// invocationOrder says that grades below atomic can tell in which order two overlapping calls began.
 	invocationOrder bool
+	// usualResults is someResults, worked out once. It is set where the specification guesses.
+	usualResults func() ([]int, error)
 }
 
 // maxOps keeps a history within what porcupine grades at once.

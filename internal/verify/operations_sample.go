@@ -67,11 +67,15 @@ func (j *operationsJudge) count(s *sim.Simulator) {
 func (j *operationsJudge) settles(v violation) bool { return v.grade == history.None }
 
 // someResults gives those of the calls in some runs with no crash.
-func (o *operations) someResults(shape schedule.Shape) ([]int, error) {
+func (o *operations) someResults() ([]int, error) {
 	const runs = 200
+	shape, err := o.Shape()
+	if err != nil {
+		return nil, err
+	}
 	shape.Crashes = 0
 	seen, series := map[int]bool{}, schedule.NewSeries(shape, DefaultSeed)
-	err := o.simulate(func(s *sim.Simulator) error {
+	err = o.simulate(func(s *sim.Simulator) error {
 		for index := range runs {
 			if err := s.Play(series.At(index), false); err != nil {
 				return err
@@ -95,7 +99,7 @@ func (o *operations) Sample(ctx context.Context, how Sampling) (result.Tested, e
 		return nil, err
 	}
 	if o.Crashes > 0 && o.spec.guesses() {
-		results, err := o.someResults(shape)
+		results, err := o.usualResults()
 		if err != nil {
 			return nil, err
 		}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/flicker-testbed/flicker/internal/automaton"
 	"github.com/flicker-testbed/flicker/internal/budget"
-	"github.com/flicker-testbed/flicker/internal/explore"
 	"github.com/flicker-testbed/flicker/internal/machine"
 	"github.com/flicker-testbed/flicker/internal/result"
 	"github.com/flicker-testbed/flicker/internal/trace"
@@ -26,7 +25,7 @@ func Survey(ctx context.Context, locks []*Lock, limits budget.Limits) ([]result.
 	s.limits.Memory /= int64(limits.Workers)
 	s.limits.Progress = func(p budget.Progress) { s.report(limits, p, 0) }
 	rows := make([]result.SurveyRow, len(locks))
-	unfold := make([]func() (automaton.Set, error), len(locks))
+	unfold := make([]unfolder, len(locks))
 	for i, lock := range locks {
 		rows[i] = result.SurveyRow{
 			Algorithm: lock.identity.Name, N: lock.N, Bounded: []string{}, Grades: map[string]result.Grade{},
@@ -35,7 +34,8 @@ func Survey(ctx context.Context, locks []*Lock, limits budget.Limits) ([]result.
 		if lock.machine.Bounded {
 			rows[i].Bounded = result.Columns
 		}
-		unfold[i] = sync.OnceValues(func() (automaton.Set, error) { return lock.unfold(ctx) })
+		once := sync.OnceValues(func() (automaton.Set, error) { return lock.unfold(ctx) })
+		unfold[i] = func(context.Context) (automaton.Set, error) { return once() }
 	}
 	// The weakest registers make the most states, so they go first and the cores end together.
 	jobs := len(locks) * len(Semantics)
@@ -71,7 +71,7 @@ func (s *survey) report(to budget.Limits, p budget.Progress, finished int) {
 }
 
 // gradeCells gives the cells of one semantics. Blocking changes no state, so they share a search.
-func gradeCells(ctx context.Context, lock *Lock, unfold func() (automaton.Set, error), semantics registers.Semantics, limits budget.Limits) ([]*result.Lock, error) {
+func gradeCells(ctx context.Context, lock *Lock, unfold unfolder, semantics registers.Semantics, limits budget.Limits) ([]*result.Lock, error) {
 	settings := lock.Settings
 	settings.Semantics, settings.Blocking = semantics, machine.BlockNone
 	cell, err := lock.with(settings, gradeProperties...)
@@ -82,7 +82,7 @@ func gradeCells(ctx context.Context, lock *Lock, unfold func() (automaton.Set, e
 		r, err := cell.gradeFlickering(ctx, unfold, limits)
 		return []*result.Lock{r}, err
 	}
-	automata, space, err := cell.exploreHastily(ctx, unfold, limits)
+	automata, space, err := cell.unfoldAndExplore(ctx, unfold, limits, true)
 	// Writes comes first, since what survives that needs no pass for none.
 	var cells []*result.Lock
 	for _, settings.Blocking = range []machine.Blocking{machine.BlockWrites, machine.BlockNone, machine.BlockReads, machine.BlockAll} {
@@ -99,20 +99,9 @@ func gradeCells(ctx context.Context, lock *Lock, unfold func() (automaton.Set, e
 	return cells, err
 }
 
-func (l *Lock) exploreHastily(ctx context.Context, unfold func() (automaton.Set, error), limits budget.Limits) (automaton.Set, *explore.Space, error) {
-	automata, err := unfold()
-	if cut, isCut := budget.AsCut(err); isCut {
-		return nil, &explore.Space{Cut: cut}, nil
-	} else if err != nil {
-		return nil, nil, err
-	}
-	space, err := l.explore(ctx, automata, limits, true)
-	return automata, space, err
-}
-
 // gradeFlickering samples first. Flickers can give a huge space to a lock that a
 // few runs break, and then only a small search is worth its shortest counterexample.
-func (l *Lock) gradeFlickering(ctx context.Context, unfold func() (automaton.Set, error), limits budget.Limits) (*result.Lock, error) {
+func (l *Lock) gradeFlickering(ctx context.Context, unfold unfolder, limits budget.Limits) (*result.Lock, error) {
 	const runs, smallSearch = 100, 50_000
 	sampled, err := l.sample(ctx, Sampling{Runs: runs, NoShrink: true})
 	if err != nil {
@@ -122,7 +111,7 @@ func (l *Lock) gradeFlickering(ctx context.Context, unfold func() (automaton.Set
 	if broken {
 		limits.States = min(smallSearch, cmp.Or(limits.States, smallSearch))
 	}
-	automata, space, err := l.exploreHastily(ctx, unfold, limits)
+	automata, space, err := l.unfoldAndExplore(ctx, unfold, limits, true)
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package verify
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/flicker-testbed/flicker/internal/automaton"
 	"github.com/flicker-testbed/flicker/internal/explore"
@@ -95,7 +94,7 @@ func (s *subject) replay(file *saved.File, f *result.Findings, explain explainer
 		if err := simulator.Begin(); err != nil {
 			return err
 		}
-		run := explore.Run{Loop: explore.NoLoop}
+		run := finite(nil)
 		if file.Loop != nil {
 			run.Loop = *file.Loop
 		}
@@ -108,7 +107,7 @@ func (s *subject) replay(file *saved.File, f *result.Findings, explain explainer
 		}
 		var err error
 		if shown, err = s.witness(simulator, file.Property, run, explain); err == nil && shown.Summary == "" && simulator.Faulted.Steps > 0 {
-			shown, err = s.witness(simulator, trace.Fault, explore.Run{Moves: run.Moves, Loop: explore.NoLoop}, explain)
+			shown, err = s.witness(simulator, trace.Fault, finite(run.Moves), explain)
 		}
 		return err
 	})
@@ -123,5 +122,5 @@ func (s *subject) replay(file *saved.File, f *result.Findings, explain explainer
 }
 
 func finite(moves []machine.Move) explore.Run {
-	return explore.Run{Moves: slices.Clip(moves), Loop: explore.NoLoop}
+	return explore.Run{Moves: moves, Loop: explore.NoLoop}
 }
